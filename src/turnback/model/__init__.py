@@ -1,0 +1,1 @@
+"""The planning model: immutable values and NumPy, with no input or output."""

@@ -1,0 +1,86 @@
+"""Trips as the demand files give them, before any are chosen."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from turnback.arrays import Floats, Ints
+
+Timing = Literal["clock", "named", "none"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    """A batch of counts between the network's stations."""
+
+    origin: Ints
+    destination: Ints
+    count: Floats
+    day: Ints | None = None
+    """Each count's date, as an ordinal."""
+    start_s: Ints | None = None
+    length_s: Ints | None = None
+    """The length of each count's time band, over which its trips are spread evenly: 0 for an instant."""
+    period: str | None = None
+    """The name of the batch's period, where it has no clock times."""
+
+    @property
+    def timing(self) -> Timing:
+        """What the batch says of the time of day."""
+        return "clock" if self.start_s is not None else "named" if self.period else "none"
+
+
+@dataclass(frozen=True)
+class UnknownStation:
+    """A name that is no station, its trips, where it first appears, and the known name most like it."""
+
+    name: str
+    trips: float
+    place: str
+    nearest: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Every trip in the demand files. All batches have the same timing, and all or none have dates."""
+
+    batches: tuple[Trips, ...]
+    unknown: tuple[UnknownStation, ...] = ()
+    unknown_trips: float = 0.0
+    """Trips with an unknown station at either end. They are in no batch."""
+
+    @cached_property
+    def total(self) -> float:
+        """All the trips in the files."""
+        return sum(float(batch.count.sum()) for batch in self.batches) + self.unknown_trips
+
+    @property
+    def timing(self) -> Timing:
+        """What the files say of the time of day."""
+        return self.batches[0].timing if self.batches else "none"
+
+    @cached_property
+    def dates(self) -> tuple[dt.date, ...]:
+        """The dates in the files."""
+        days = {int(day) for batch in self.batches if batch.day is not None for day in np.unique(batch.day)}
+        return tuple(map(dt.date.fromordinal, sorted(days)))
+
+    @cached_property
+    def period_names(self) -> tuple[str, ...]:
+        """The named periods that have no clock times."""
+        return tuple(dict.fromkeys(batch.period for batch in self.batches if batch.period))
+
+    @cached_property
+    def bands(self) -> tuple[tuple[int, int], ...]:
+        """The time bands in the files, as (start, end). Instants are left out."""
+        codes: set[int] = set()
+        for batch in self.batches:
+            if batch.start_s is not None and batch.length_s is not None:
+                banded = batch.length_s > 0
+                codes.update(np.unique(batch.start_s[banded].astype(np.int64) << 20 | batch.length_s[banded]).tolist())
+        return tuple((code >> 20, (code >> 20) + (code & 0xFFFFF)) for code in sorted(codes))
