@@ -1,0 +1,1 @@
+"""Solvers for one period. Each takes a problem and a scope, and returns a `Solution`."""

@@ -1,0 +1,48 @@
+"""Synthetic problems for tests and benchmarks."""
+
+import numpy as np
+
+from turnback.model.line import Depot, Line
+from turnback.model.problem import Problem, Rules, Trains, Weights
+
+KINDS = ("plain", "tight_fleet", "mid_depot", "heavy_balance", "one_way", "no_demand", "two_stations", "long_period")
+
+
+def random_problem(seed, kind="plain", stations=None, min_headway_s=None):
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    n = stations or (2 if kind == "two_stations" else int(rng.integers(4, 11)))
+    lengths = rng.uniform(0.6, 3.5, n - 1)
+    homes = rng.choice(np.arange(1, n - 1), 1) if kind == "mid_depot" else rng.choice(n, rng.integers(1, 3), False)
+    line = Line(
+        name="Synthetic",
+        stations=tuple(f"S{i + 1}" for i in range(n)),
+        km=np.concatenate([[0], lengths.cumsum()]),
+        run_s=np.round(lengths * rng.uniform(60, 200) + 35),
+        dwell_s=rng.integers(20, 50, n).astype(float),
+        turnback=rng.random(n) < 0.35,
+        turnaround_s=float(rng.integers(60, 300)),
+        depots=tuple(Depot(int(s), float(rng.uniform(0, 3))) for s in homes),
+    )
+    pull = np.exp(-(((np.arange(n) - rng.uniform(0, n)) / (0.3 * n)) ** 2)) + 0.05
+    od = rng.random((n, n)) * np.outer(pull, pull)
+    od = np.triu(od, 1) * rng.uniform(0.3, 3) + np.tril(od, -1) * (kind != "one_way")
+    peak = max(max(od[: i + 1, i + 1 :].sum(), od[i + 1 :, : i + 1].sum()) for i in range(n - 1))
+    rules = Rules(
+        min_headway_s=min_headway_s or float(rng.choice([240, 300, 330])),
+        max_headway_s=float(rng.choice([900, 1200, 1500, 1800])),
+        min_coverage=float(rng.choice([0, 0.3, 0.6])),
+        min_tide=float(rng.choice([1, 1.25, 2])),
+    )
+    need = rng.uniform(0.3, 0.9) * rules.most_per_hour
+    od *= 0 if kind == "no_demand" else need * 900 / peak
+    cycle_h = 2 * (line.run_s.sum() + line.dwell_s.sum() + line.turnaround_s) / 3600
+    share = rng.uniform(0.7, 1.1) if kind == "tight_fleet" else rng.uniform(1.1, 2.5)
+    balance = 10 ** rng.uniform(5, 7) if kind == "heavy_balance" else 2000
+    return Problem(
+        line,
+        od,
+        Trains(int(np.ceil(cycle_h * need * share)), 1000, float(rng.choice([0.9, 1, 1.2]))),
+        rules,
+        Weights(float(rng.choice([2, 20])), float(rng.choice([12, 60])), balance),
+        hours=float(rng.choice([2, 3.5]) if kind == "long_period" else rng.choice([0.25, 1])),
+    )

@@ -1,0 +1,1 @@
+"""Independent answers. Nothing here calls the formulas or solvers of Turnback."""
