@@ -1,0 +1,86 @@
+"""The built-in example, Line X.
+
+Its size, length, running time, fleet, limits and morning tide are the published ones. Everything else is made up:
+the station spacing, all turnbacks but Station 11, the coordinates and the demand.
+"""
+
+from __future__ import annotations
+
+import random
+
+import numpy as np
+
+from turnback.arrays import Floats
+from turnback.model.flows import section_flows
+from turnback.starter import DEMAND, SCENARIO, STATIONS, Starter, csv_text
+
+__all__ = ["SCENARIO", "example_files"]
+
+_SEED = 6178
+_STATIONS, _LENGTH_KM, _END_TO_END_S, _DWELL_S = 29, 44.87, 72 * 60, 35
+_TURNBACKS = (1, 6, 11, 15, 19, 23, 26, 29)
+_TIDE = 2.18
+_PEAK_FLOW = 26_000
+"""The busiest section's riders an hour, which fill the current plan's 20 trains to 87%."""
+
+# For each hour from 05:00: trips as a share of the morning peak's, and the tide's strength (negative: reversed).
+_HOURS = (
+    (0.05, 0.6), (0.25, 0.9), (0.75, 1), (1, 1), (0.6, 0.7), (0.35, 0.2), (0.3, 0), (0.3, 0), (0.3, 0),
+    (0.3, 0), (0.35, -0.2), (0.5, -0.6), (0.85, -1), (0.9, -1), (0.55, -0.8), (0.35, -0.6), (0.25, -0.5), (0.08, -0.4),
+)  # fmt: skip
+
+
+def example_files() -> dict[str, str]:
+    """Return the example's scenario, stations and demand, by file name."""
+    draw = random.Random(_SEED).random  # unlike NumPy's, this stream is promised never to change
+    names = [f"Station {i + 1}" for i in range(_STATIONS)]
+    offset = np.abs(np.arange(_STATIONS - 1) - 15) / 15
+    spacing = np.array([0.85 + 0.3 * draw() for _ in offset]) * (1 + offset**2)
+    km = (np.concatenate([[0], spacing.cumsum()]) * _LENGTH_KM / spacing.sum()).round(2)
+    moving_s = _END_TO_END_S - (_STATIONS - 2) * _DWELL_S
+    effort = np.concatenate([[0], (np.diff(km) + 0.6).cumsum()])
+    run_s = np.diff((effort * moving_s / effort[-1]).round()).astype(int).tolist()
+    stations = [
+        [
+            name,
+            km[i],
+            [*run_s, ""][i],
+            _DWELL_S,
+            "yes" if i + 1 in _TURNBACKS else "no",
+            round(32.25 - km[i] / 111.2, 6),
+            118.75,
+        ]
+        for i, name in enumerate(names)
+    ]
+    demand = [
+        [hour, names[o], names[d], int(trips[o, d])]
+        for hour, trips in enumerate(_demand(np.array([[draw() for _ in names] for _ in names]), km), start=5)
+        for o, d in zip(*np.nonzero(trips), strict=True)
+    ]
+    starter = Starter(
+        about=["Line X, the built-in example. Its demand is synthetic and its coordinates are made up."],
+        name="Line X",
+        depots=[names[0], names[-1]],
+        fleet=50,
+        capacity=1500,
+        period="08:00-09:00",
+        synthetic=True,
+        current=(names[5], names[25], 10),
+        service="05:00-23:00",
+        timezone="Asia/Shanghai",
+        agency="Line X (synthetic demand, made-up coordinates)",
+    )
+    return {
+        SCENARIO: starter.text(),
+        STATIONS: csv_text([["name", "km", "run_s", "dwell_s", "turnback", "lat", "lon"], *stations]),
+        DEMAND: csv_text([["hour", "origin", "destination", "count"], *demand]),
+    }
+
+
+def _demand(noise: Floats, km: Floats) -> list[Floats]:
+    """Return each hour's trips from a gravity model, with the directions scaled to the hour's tide."""
+    size = 0.2 + np.exp(-(((np.arange(_STATIONS) - 16) / 6.5) ** 2))
+    base = np.outer(size, size) * np.exp(-np.abs(km[:, None] - km) / 18) * (0.7 + 0.3 * (noise + noise.T))
+    up, down = np.triu(base, 1), np.tril(base, -1)
+    scale = _PEAK_FLOW / (section_flows(up).max() * _TIDE / (1 + _TIDE))
+    return [(scale * level * (_TIDE**lean * up + down) / (1 + _TIDE**lean)).round() for level, lean in _HOURS]

@@ -1,0 +1,92 @@
+"""A feed's tables, from a zip file or a folder."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+import polars as pl
+
+from turnback.errors import InputError
+from turnback.readers.frames import ROW, column, distinct
+from turnback.readers.numbers import NumberReader
+from turnback.readers.sources import Source, from_path, zip_members
+from turnback.readers.table import Format, open_tables
+from turnback.remarks import Remarks
+from turnback.text import clean, fold, listing, printable, quote
+
+_TIME = r"^(\d{1,3}):([0-5]\d)(?::([0-5]\d))?$"
+
+
+class Feed:
+    """The files of one feed, wherever in the archive or folder they are."""
+
+    def __init__(self, path: Path, remarks: Remarks) -> None:
+        self.name, self.remarks = printable(str(path)), remarks
+        if path.is_dir():
+            found = [*path.glob("*"), *path.glob("*/*")]
+            files = {p.relative_to(path).as_posix(): from_path(p) for p in found if p.suffix.lower() == ".txt"}
+        else:
+            files = zip_members(from_path(path))
+        homes = [PurePosixPath(name).parent for name in files if PurePosixPath(name).name.lower() == "stop_times.txt"]
+        if len(homes) != 1:
+            fault = f"holds {len(homes)} feeds, in {listing(map(quote, homes))}" if homes else "has no stop_times.txt"
+            raise InputError(f"{self.name} {fault}. Name the zip file or the folder of one GTFS feed.")
+        self._files: dict[str, Source] = {
+            PurePosixPath(name).name.lower(): source
+            for name, source in files.items()
+            if PurePosixPath(name).parent == homes[0]
+        }
+
+    def has(self, file: str) -> bool:
+        """Return whether the feed has a file that is not empty."""
+        return file in self._files and self._files[file].size > 0
+
+    def table(
+        self, file: str, required: Sequence[str], optional: Sequence[str] = (), among: Sequence[str] | None = None
+    ) -> pl.DataFrame:
+        """Return columns as trimmed text, with row numbers. `among` keeps only some values of the first column."""
+        if not self.has(file):
+            raise InputError(f"{self.name} has no {file}, or it is empty. A GTFS feed needs it.")
+        table = open_tables(self._files[file], Format(remarks=self.remarks), inside_zip=True)[0][0]
+        header = next((row for row in table.head if required[0] in map(fold, row.cells)), None)
+        names = [fold(cell) for cell in header.cells] if header else []
+        if header is None or (missing := [name for name in required if name not in names]):
+            raise InputError(
+                f"{table.name} has no column {missing[0] if header else required[0]}. A GTFS feed needs it."
+            )
+        parts = [pl.DataFrame(schema={ROW: pl.UInt32, **dict.fromkeys([*required, *optional], pl.String)})]
+        for frame in table.batches(header.number):
+            cells = {
+                name: column(frame, names.index(name) if name in names else frame.width)
+                for name in (*required, *optional)
+            }
+            part = pl.DataFrame({ROW: frame[ROW], **cells}).with_columns(pl.exclude(ROW).str.strip_chars())
+            part = part.filter(pl.any_horizontal(pl.exclude(ROW) != ""))
+            parts.append(part if among is None else part.filter(pl.col(required[0]).is_in(list(among))))
+        return pl.concat(parts)
+
+    def place(self, file: str, row: int, name: str) -> str:
+        """Name a cell for a message."""
+        return f"{self._files[file].name}, row {row}, column {quote(name)}"
+
+    def numbers(self, file: str, frame: pl.DataFrame, name: str) -> pl.Series:
+        """Return a column's numbers, null where empty."""
+        values = NumberReader(".", ".", "").read(
+            frame[name], lambda i: self.place(file, frame[ROW][i], name), "the value", signed=True
+        )
+        return pl.Series(name, values, nan_to_null=True)
+
+    def seconds(self, file: str, frame: pl.DataFrame, name: str) -> pl.Series:
+        """Return a column of times as seconds, null where empty."""
+        texts, codes = distinct(frame[name])
+        hours, minutes, seconds = (
+            pl.Series(texts, dtype=pl.String).str.extract_groups(_TIME).struct.unnest().cast(pl.Float64)
+        )
+        values = (hours * 3600 + minutes * 60 + seconds.fill_null(0)).to_numpy()
+        for code in np.flatnonzero(np.isnan(values)):
+            if clean(texts[code]):
+                place = self.place(file, frame[ROW][int((codes == code).argmax())], name)
+                raise InputError(f"{place}: {quote(texts[code])} is not a time. Write it like 06:05:00 or 25:10:00.")
+        return pl.Series(name, values[codes], nan_to_null=True)

@@ -1,0 +1,109 @@
+"""Workbooks and Parquet files, whose cells have types, as batches of text cells."""
+
+from __future__ import annotations
+
+import datetime as dt
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import reduce
+
+import polars as pl
+
+from turnback import limits
+from turnback.clock import hhmmss
+from turnback.errors import InputError
+from turnback.readers.frames import ROW, frame_of
+from turnback.readers.sources import Source, size_text
+from turnback.text import printable
+
+_PARQUET_ROWS = 500_000
+_DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+
+
+class Workbook:
+    """An xlsx, xls or ods file. `members` are the parts of one that is a zip file."""
+
+    def __init__(self, source: Source, members: dict[str, Source]) -> None:
+        from python_calamine import CalamineWorkbook
+
+        self.name = source.name
+        source.refuse_over(limits.WORKBOOK_BYTES)
+        self._refuse_huge(members)
+        with _library_errors(self.name, "workbook"):
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(source.whole(limits.WORKBOOK_BYTES)))
+        self.sheets: list[str] = self._book.sheet_names
+
+    def frame(self, sheet: str) -> pl.DataFrame:
+        """Return a sheet's cells, with rows and columns where the spreadsheet shows them."""
+        with _library_errors(self.name, "workbook"):
+            rows = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        return frame_of(self.name, [[_text(cell) for cell in row] for row in rows], 1)
+
+    def _refuse_huge(self, members: dict[str, Source]) -> None:
+        if sum(member.size for member in members.values()) > limits.WORKBOOK_UNPACKED_BYTES:
+            most = size_text(limits.WORKBOOK_UNPACKED_BYTES)
+            raise InputError(f"{self.name} unpacks to more than the limit of {most}. Save the table as CSV.")
+        for path, member in members.items():
+            if "worksheets/" in path and (found := _DIMENSION.search(next(member.blocks(), b""))):
+                columns = reduce(lambda number, letter: 26 * number + letter - 64, found[1], 0)
+                if columns * int(found[2]) > limits.WORKBOOK_CELLS:
+                    raise InputError(
+                        f"{self.name} has a sheet that reaches cell {found[1].decode()}{found[2].decode()}; the limit "
+                        f"is {limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or save the table as CSV."
+                    )
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        text = str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else repr(cell)
+        # A typed 1.234 must not look like a thousands separator.
+        return text + "0" if re.fullmatch(r"\d+\.\d{3}", text) else text
+    if isinstance(cell, dt.timedelta):
+        return hhmmss(cell.total_seconds())
+    if isinstance(cell, dt.time):
+        return hhmmss(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
+    if isinstance(cell, dt.datetime):
+        return str((cell + dt.timedelta(microseconds=499_999)).replace(microsecond=0))
+    return str(cell)
+
+
+def parquet_frames(source: Source) -> Iterator[pl.DataFrame]:
+    """Yield the column names as row 0, then the rows."""
+    with _library_errors(source.name, "Parquet file"):
+        content = source.path or io.BytesIO(source.whole(limits.GB))
+        scan = pl.scan_parquet(content, glob=False, hive_partitioning=False)
+        schema, height = scan.collect_schema(), scan.select(pl.len()).collect().item()
+        if height > limits.ROWS:
+            raise InputError(f"{source.name} has {height:,} rows; the limit is {limits.ROWS:,}. Export fewer dates.")
+        yield frame_of(source.name, [schema.names()], 0)
+        as_text = [_parquet_text(pl.nth(i), kind).alias(str(i)) for i, kind in enumerate(schema.dtypes())]
+        done = 0
+        while done < height:
+            rows = _PARQUET_ROWS if done else 1000
+            yield scan.slice(done, rows).select(as_text).collect().with_row_index(ROW, done + 1)
+            done += rows
+
+
+def _parquet_text(cells: pl.Expr, kind: pl.DataType) -> pl.Expr:
+    if kind.is_nested() or kind == pl.Binary:
+        return pl.repeat("", pl.len())
+    if kind == pl.Duration:
+        seconds = cells.dt.total_seconds()
+        parts = [(part).cast(pl.String).str.zfill(2) for part in (seconds // 3600, seconds // 60 % 60, seconds % 60)]
+        return pl.concat_str(parts, separator=":")
+    return cells.cast(pl.String).str.strip_suffix(".0") if kind.is_float() else cells.cast(pl.String)
+
+
+@contextmanager
+def _library_errors(name: str, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, GeneratorExit):
+        raise
+    except BaseException as error:  # the readers are Rust, and a panic there is not an Exception
+        reason = printable(str(error))[:120]
+        raise InputError(
+            f"{name} cannot be read as a {kind} ({reason}). Save it again, with no password, or export it as CSV."
+        ) from None

@@ -1,0 +1,118 @@
+"""The commented scenario file that `init` writes, and the built-in example uses."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from turnback.text import defuse
+
+SCENARIO, STATIONS, DEMAND = "scenario.toml", "stations.csv", "od.csv"
+
+_TEMPLATE = """\
+{about}
+format = 1
+
+[line]
+name = {name}
+stations = "{stations}"     # name, km, run_s (to the next station), dwell_s, turnback; optional lat, lon, line
+turnaround_s = 180            # the least time to reverse a train
+turnback_tracks = 2           # trains that may stand at once at a station with no depot
+depots = [                    # add berths = 20 to limit a depot
+{depots}
+]
+{interchanges}
+[trains]
+fleet = {fleet}
+capacity = {capacity}               # passengers a train
+max_load = 1.0                # the share of capacity that a plan may use
+
+[rules]
+min_headway_s = 120
+max_headway_s = 900
+min_coverage = 0.6            # the share of all section flow that a short turn must cover
+min_tide = 1.25               # the directions may differ only if one is this many times busier
+
+[weights]
+waiting = 20                  # for each passenger-hour
+distance = 12                 # for each train-km
+balance = 2000                # for each unit of load variance
+
+[demand]
+file = "{demand}"               # a matrix, a table of origin, destination and count, or one row for each trip
+{period}
+# date = "2025-08-06"         # or a list, "weekdays" or "weekends"
+# time = "exit"               # "entry" or "exit" if the file has gate times
+{synthetic}
+{current}
+
+[day]
+service = "{service}"       # the first and last full-length departure from each terminal
+{day}
+"""
+_CURRENT = """\
+[current]                     # the plan to compare with, in trains an hour
+short_turn = [{0}, {1}]
+full = {{ up = {2}, down = {2} }}
+short = {{ up = {2}, down = {2} }}"""
+
+
+def csv_text(rows: Iterable[Sequence[object]], for_spreadsheets: bool = True) -> str:
+    """Return rows as CSV. For spreadsheets, text that would run as a formula is marked."""
+    stream = io.StringIO()
+    if for_spreadsheets:
+        rows = ([defuse(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(stream, lineterminator="\n").writerows(rows)
+    return stream.getvalue()
+
+
+@dataclass(frozen=True)
+class Starter:
+    """The values in a new scenario file. `current` is a paired 1:1 plan: two stations and a frequency."""
+
+    about: Sequence[str]
+    name: str
+    depots: Sequence[str]
+    fleet: int
+    capacity: int
+    service: str
+    period: str | None = None
+    synthetic: bool = False
+    current: tuple[str, str, int] | None = None
+    interchanges: Sequence[tuple[str, str]] = ()
+    timezone: str | None = None
+    agency: str | None = None
+    agency_url: str | None = None
+
+    def text(self) -> str:
+        """Return the file's text."""
+        current = self.current or ("Station A", "Station B", 6)
+        plan = _CURRENT.format(_string(current[0]), _string(current[1]), current[2])
+        pairs = "".join(f"  [{_string(one)}, {_string(other)}],\n" for one, other in self.interchanges)
+        day = {"timezone": self.timezone, "agency_name": self.agency, "agency_url": self.agency_url}
+        return _TEMPLATE.format(
+            about="\n".join(
+                textwrap.fill(note, 110, initial_indent="# ", subsequent_indent="#   ") for note in self.about
+            ),
+            name=_string(self.name),
+            stations=STATIONS,
+            depots="\n".join(f"  {{ station = {_string(name)}, access_km = 1.0 }}," for name in self.depots),
+            interchanges=f"interchanges = [              # stations joined by a walk\n{pairs}]\n" if pairs else "",
+            fleet=self.fleet,
+            capacity=self.capacity,
+            demand=DEMAND,
+            period=f'period = "{self.period}"' if self.period else '# period = "08:00-09:00"',
+            synthetic="synthetic = true              # labels every result; remove it for real counts\n"
+            * self.synthetic,
+            current=plan if self.current else textwrap.indent(plan, "# "),
+            service=self.service,
+            day="\n".join(f"{key} = {_string(value)}" for key, value in day.items() if value),
+        )
+
+
+def _string(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
