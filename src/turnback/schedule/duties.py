@@ -1,0 +1,178 @@
+"""Which train works which trip, and the empty runs that this takes: a flow of trains through time, by HiGHS.
+
+Along each path a train joins at one place and leaves at another. It then waits in that place's pool, from which it
+can join any path after the turnaround. Pools are empty overnight except at depots.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from turnback.arrays import Bools, Ints
+from turnback.model.line import DIRECTIONS
+from turnback.model.plan import Plan
+from turnback.schedule.frame import Frame
+from turnback.schedule.paths import Paths
+from turnback.schedule.program import Program, Solver
+from turnback.schedule.timetable import Trip
+
+_TRAIN_KM = 10.0
+"""One more train must save at least this many empty km."""
+_JOIN_KM = 0.01
+_IDLE_KM_PER_S = 0.2 / 3600
+"""A small price on standing away from a depot, and on running long before or after the service."""
+_OVER_FLEET_KM = 1e5
+
+
+@dataclass(frozen=True, eq=False)
+class _Way:
+    """One direction. `places` are in order of travel; the arrays are [path, stretch] or [path, place]."""
+
+    direction: int
+    paths: Paths
+    places: Ints
+    carries: Bools
+    occupied: Ints
+    joins: Ints
+    leaves: Ints
+
+
+def build_duties(frame: Frame, plans: Sequence[Plan], paths: Sequence[Paths]) -> tuple[Trip, ...] | None:
+    """Return trips with trains, or None if tracks and berths allow none. Trains pass the fleet only if they must."""
+    program, line = Program(), frame.line
+    places = np.array(frame.places({plan.section for plan in plans}))
+    ways = [_add_way(program, frame, paths[d], d, places[::-1] if d else places) for d in (0, 1)]
+    depots, overnight = {depot.station: depot for depot in line.depots}, []
+    for place in places:
+        depot = depots.get(place)
+        berths = 0 if depot is None else np.inf if depot.berths is None else depot.berths
+        (start,) = program.variables(1, _TRAIN_KM + 2 * depot.access_km if depot else 0, high=berths, whole=True)
+        _add_place(program, frame, ways, place, start, max(berths, line.turnback_tracks))
+        overnight.append(start)
+    (over,) = program.variables(1, _OVER_FLEET_KM)
+    fleet = program.rows(1, -np.inf, frame.common.trains.fleet)
+    program.add(fleet, [*overnight, over], [*[1] * len(overnight), -1])
+
+    # The program is nearly a network flow, so its relaxation is often whole already.
+    solver = Solver(program)
+    cost = solver.solve()
+    if np.isfinite(cost) and np.abs((values := solver.values()) - np.rint(values)).max() > 1e-6:
+        solver = Solver(program, relaxed=False, gap=min(0.02, 20 / (cost + 1)))
+        cost = solver.solve()
+    return _assign_trains(frame, ways, solver.values() > 0.5) if np.isfinite(cost) else None
+
+
+def _add_way(program: Program, frame: Frame, paths: Paths, direction: int, places: Ints) -> _Way:
+    low, high = np.minimum(places[:-1], places[1:]), np.maximum(places[:-1], places[1:])
+    carries = (paths.low[:, None] <= low) & (high <= paths.high[:, None])
+    after_midnight = paths.time_s[:, None] + frame.times[0][direction, places[:-1]] >= 0
+    night_s = np.abs(paths.time_s - np.clip(paths.time_s, frame.edges[0], frame.edges[-1]))
+    cost = ~carries * (frame.line.km[high] - frame.line.km[low]) + _IDLE_KM_PER_S * night_s[:, None]
+    occupied = program.variables(carries.size, cost.ravel(), carries.ravel(), after_midnight.ravel(), whole=True)
+    occupied = occupied.reshape(carries.shape)
+
+    # No train joins or leaves in the middle of a passenger trip.
+    edged = np.pad(carries, ((0, 0), (1, 1)))
+    free = ~(edged[:, :-1] & edged[:, 1:])
+    may_join, may_leave = free.copy(), free.copy()
+    may_join[:, -1] = may_leave[:, 0] = False
+    away = ~np.isin(places, [depot.station for depot in frame.line.depots])
+    clock = (_IDLE_KM_PER_S * away * (paths.time_s[:, None] + frame.times[0][direction, places])).ravel()
+    joins = program.variables(free.size, _JOIN_KM + clock, high=may_join.ravel(), whole=True).reshape(free.shape)
+    leaves = program.variables(free.size, -clock, high=may_leave.ravel()).reshape(free.shape)
+    rows = program.rows(free.size).reshape(free.shape)
+    program.add(rows, np.stack([joins, leaves]), [[[1]], [[-1]]])
+    program.add(np.stack([rows[:, 1:], rows[:, :-1]]), occupied, [[[1]], [[-1]]])
+    return _Way(direction, paths, places, carries, occupied, joins, leaves)
+
+
+def _add_place(program: Program, frame: Frame, ways: list[_Way], place: int, start: int, room: float) -> None:
+    """Keep the place's pool from running dry, and its standing trains within `room`."""
+    ready, leaving, coming, going = [], [], [], []
+    for way in ways:
+        i = int(np.flatnonzero(way.places == place)[0])
+        arrival, departure = (way.paths.time_s + times[way.direction, place] for times in frame.times)
+        ready.append([departure + frame.turnaround_s, way.leaves[:, i]])
+        leaving.append([arrival, way.joins[:, i]])
+        # A train stands from its arrival to its departure, also where a trip runs straight on as an empty one.
+        come, go = way.leaves[:, i], way.joins[:, i]
+        if 0 < i < len(way.places) - 1:
+            changes = way.carries[:, i - 1] != way.carries[:, i]
+            come, go = np.where(changes, way.occupied[:, i - 1], come), np.where(changes, way.occupied[:, i], go)
+        coming.append([arrival, come])
+        going.append([departure, go])
+    end = _running_total(program, start, np.hstack(leaving), np.hstack(ready), -1, 0, np.inf)
+    program.add(program.rows(1), [start, end], [1, -1])
+    if np.isfinite(room):
+        _running_total(program, start, np.hstack(coming), np.hstack(going), 1, -np.inf, room)
+
+
+def _running_total(program: Program, start: int, risks: Ints, reliefs: Ints, sign: int, low: float, high: float) -> int:
+    """Keep a total within bounds as events, given as [time or variable, event], change it. Return its last value.
+
+    `risks` move it by `sign` and `reliefs` the other way, so it needs a variable only after each run of risks.
+    """
+    times, variables = np.hstack([reliefs, risks])
+    is_risk = np.arange(len(times)) >= reliefs.shape[1]
+    order = np.lexsort((is_risk, times))
+    order = order[program.high[variables[order]] > 0]
+    is_risk, variables = is_risk[order], variables[order]
+    group = np.append(0, np.cumsum(is_risk[:-1] & ~is_risk[1:]))
+    totals, rows = program.variables(group[-1] + 1, 0, low, high), program.rows(group[-1] + 1)
+    program.add(rows, np.stack([totals, np.append(start, totals[:-1])]), [[-1], [1]])
+    program.add(rows[group], variables, np.where(is_risk, sign, -sign))
+    return int(totals[-1])
+
+
+def _assign_trains(frame: Frame, ways: list[_Way], chosen: Bools) -> tuple[Trip, ...]:
+    depots = {depot.station for depot in frame.line.depots}
+    pools: dict[int, list[tuple[int, int]]] = {}
+    duties: list[list[Trip]] = []
+    for joins_s, ready_s, trips in sorted((r for way in ways for r in _runs(frame, way, chosen)), key=lambda r: r[0]):
+        origin = trips[0].stations[0]
+        waiting = sorted(entry for entry in pools.setdefault(origin, []) if entry[0] <= joins_s)
+        if waiting:
+            # At a depot the last train in goes first, so that the others can stay stabled.
+            pools[origin].remove(entry := waiting[-1 if origin in depots else 0])
+            train = entry[1]
+        else:
+            train = len(duties)
+            duties.append([])
+        duties[train] += trips
+        pools.setdefault(trips[-1].stations[-1], []).append((ready_s, train))
+
+    width = max(len(str(len(duties))), 2)
+    trips = [replace(trip, train=f"T{train + 1:0{width}d}") for train, duty in enumerate(duties) for trip in duty]
+    numbers = {letter: itertools.count(1) for letter in "UDE"}
+    named = []
+    for trip in sorted(
+        trips, key=lambda t: (t.departures[-1] - frame.times[1][t.direction, t.stations[-1]], t.departures)
+    ):
+        letter = "E" if trip.kind == "empty" else DIRECTIONS[trip.direction][0].upper()
+        named.append(replace(trip, name=f"{letter}{next(numbers[letter]):03d}"))
+    return tuple(sorted(named, key=lambda trip: (trip.train, trip.departures)))
+
+
+def _runs(frame: Frame, way: _Way, chosen: Bools) -> Iterator[tuple[int, int, list[Trip]]]:
+    """Yield each stay of a train on a path: when it joins, when it is ready again, and its trips."""
+    arrivals, departures = (times[way.direction] for times in frame.times)
+    step, last = -1 if way.direction else 1, frame.line.size - 1
+    for path in np.flatnonzero(chosen[way.occupied].any(axis=1)):
+        time_s, run_of = int(way.paths.time_s[path]), np.cumsum(chosen[way.joins[path]])
+        for _, run in itertools.groupby(np.flatnonzero(chosen[way.occupied[path]]), run_of.__getitem__):
+            trips = []
+            for carries, group in itertools.groupby(run, way.carries[path].__getitem__):
+                stretches = list(group)
+                stations = np.arange(way.places[stretches[0]], way.places[stretches[-1] + 1] + step, step)
+                arrive, depart = time_s + arrivals[stations], time_s + departures[stations]
+                if not carries:  # an empty run does not dwell at its ends
+                    arrive[0], depart[-1] = depart[0], arrive[-1]
+                kind = "empty" if not carries else "full" if len(stations) == last + 1 else "short"
+                times = (tuple(column.tolist()) for column in (stations, arrive, depart))
+                trips.append(Trip("", "", kind, way.direction, *times))
+            ready_s = time_s + departures[trips[-1].stations[-1]] + frame.turnaround_s
+            yield time_s + arrivals[trips[0].stations[0]], ready_s, trips

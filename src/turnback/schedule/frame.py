@@ -1,0 +1,108 @@
+"""The fixed facts of a day: its periods, their demand, and the times of a train along the line.
+
+A trip, and a rider, is placed by its *path time*: when a full-length train on that path leaves its first station.
+All trains in a direction keep the same times, so each period's trains meet exactly that period's riders, no train
+overtakes, and a headway is a difference of path times.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from turnback.arrays import Floats, Ints
+from turnback.clock import Span, span_label
+from turnback.model.line import Line
+from turnback.model.problem import Problem, Rules
+
+EARLY_S = 3600
+"""Riders who come up to this long before their first train wait for it. Earlier ones are unserved."""
+SLICE_S = 300
+
+
+def stop_times(line: Line) -> tuple[Ints, Ints]:
+    """Return arrivals and departures as [direction, station], after the path time, rounded up to whole seconds."""
+    run, dwell = (np.ceil(np.round(seconds, 6)).astype(int) for seconds in (line.run_s, line.dwell_s))
+    up = np.concatenate([[0], (run + dwell[1:]).cumsum()])
+    down = np.concatenate([[0], (run + dwell[:-1])[::-1].cumsum()])[::-1]
+    departures = np.stack([up, down])
+    return departures - dwell, departures
+
+
+def period_edges(service: Span, period_s: int) -> list[int]:
+    """Return the periods' bounds: on the clock, except that a stub under half a period joins its neighbour."""
+    first, last = service
+    inner = range(math.ceil((first + period_s / 2) / period_s) * period_s, last - period_s // 2 + 1, period_s)
+    return [first, *inner, last]
+
+
+def whole_second_rules(rules: Rules) -> Rules:
+    """Return the rules with headways that a timetable in whole seconds can keep."""
+    return replace(rules, min_headway_s=math.ceil(rules.min_headway_s), max_headway_s=math.floor(rules.max_headway_s))
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """`problems[p]` is the period from `edges[p]` to `edges[p + 1]`. All share one line, fleet, rules and weights."""
+
+    edges: tuple[int, ...]
+    problems: tuple[Problem, ...]
+    max_section_changes: int
+    min_change_gain: float
+
+    @property
+    def common(self) -> Problem:
+        """Any period's problem, for what they all share."""
+        return self.problems[0]
+
+    @property
+    def line(self) -> Line:
+        """The line."""
+        return self.common.line
+
+    @cached_property
+    def times(self) -> tuple[Ints, Ints]:
+        """The line's `stop_times`."""
+        return stop_times(self.line)
+
+    @property
+    def turnaround_s(self) -> int:
+        """The turnaround in whole seconds."""
+        return math.ceil(self.line.turnaround_s)
+
+    @property
+    def lead_s(self) -> int:
+        """How long before and after the service empty trains may have paths."""
+        return int(self.times[1].max()) + self.turnaround_s + 7200
+
+    @property
+    def spans(self) -> list[Span]:
+        """Each period's start and end."""
+        return list(itertools.pairwise(self.edges))
+
+    def label(self, period: int) -> str:
+        """Name a period."""
+        return span_label(*self.spans[period])
+
+    def changed(self, **changes: object) -> Frame:
+        """Return the day with another line or other trains."""
+        return replace(self, problems=tuple(replace(problem, **changes) for problem in self.problems))  # type: ignore[arg-type]
+
+    def places(self, sections: set[tuple[int, int] | None]) -> list[int]:
+        """Return the stations where trips may start and end: terminals, depots, and the ends of these sections."""
+        ends = {end for section in sections if section for end in section}
+        return sorted({0, self.line.size - 1, *(depot.station for depot in self.line.depots), *ends})
+
+
+@dataclass(frozen=True, eq=False)
+class Riders:
+    """`trips[k, origin, destination]` have path times from `edges[k]` to `edges[k + 1]`."""
+
+    edges: Ints
+    trips: Floats
+    outside_service: float
+    """The day's riders who come too early for the first train or too late for the last."""

@@ -1,0 +1,62 @@
+"""Why no runnable day was found, and what would help. Every remedy has been tried and gave a day."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from turnback import limits
+from turnback.model.problem import Scope
+from turnback.schedule.frame import Frame
+from turnback.schedule.search import Outcome, search_day
+from turnback.solve.diagnosis import Diagnosis, Remedy, diagnose
+from turnback.solve.exact import solve_exact
+from turnback.text import listing
+
+
+def explain(frame: Frame, scope: Scope, outcome: Outcome, step: Callable[[], None]) -> Diagnosis:
+    """Explain a search that found no day."""
+    trains, line = frame.common.trains, frame.line
+
+    def attempt(**changes: object) -> Outcome:
+        return search_day(frame.changed(**changes), scope, step)
+
+    if math.isfinite(needed := outcome.fewest_trains):
+        reason = f"The leanest timetable found needs {needed:.0f} trains, and the fleet is {trains.fleet}."
+        enough = next(
+            (n for n in range(int(needed), int(needed) + 3) if attempt(trains=replace(trains, fleet=n)).best), None
+        )
+        return Diagnosis(
+            reason, ("fleet",), (Remedy("trains.fleet", enough, f"a fleet of {enough}"),) if enough else ()
+        )
+
+    unlimited = replace(trains, fleet=limits.FLEET)
+    for period in sorted(range(len(frame.problems)), key=lambda p: -frame.problems[p].flows.max()):
+        problem = replace(frame.problems[period], trains=unlimited)
+        if not problem.rules.trips_in(problem.hours):
+            reason = f"No whole number of trains fits {frame.label(period)} between the two headway limits."
+            return Diagnosis(f"{reason} Widen them, or change day.service.", ("min_headway", "max_headway"))
+        if solve_exact(problem, scope, any_plan=True).plan is None:
+            found = diagnose(problem, scope)
+            reason = f"No plan meets every constraint in {frame.label(period)}, with any fleet. The changes are for that period."
+            return Diagnosis(reason, found.conflict, tuple(r for r in found.remedies if r.value != "flexible"))
+
+    roomy = replace(line, depots=tuple(replace(depot, berths=None) for depot in line.depots))
+    if roomy.depots != line.depots and (day := attempt(line=roomy).best):
+        berths = [f"{d.berths} at {line.stations[d.station]}" for d in line.depots if d.berths is not None]
+        reason = (
+            f"The depots' berths ({listing(berths)}) cannot hold the trains; without a limit, {day.trains} are used."
+        )
+        return Diagnosis(reason, ("berths",), (Remedy("line.depots", "berths", "no limit on berths"),))
+    for tracks in (line.turnback_tracks + 1, line.turnback_tracks + 3, trains.fleet):
+        if tracks > line.turnback_tracks and attempt(line=replace(line, turnback_tracks=tracks)).best:
+            reason = f"Trains cannot be turned or cleared in time with {line.turnback_tracks} track(s) at a station."
+            return Diagnosis(
+                reason, ("turnback_tracks",), (Remedy("line.turnback_tracks", tracks, f"{tracks} turnback tracks"),)
+            )
+    return Diagnosis(
+        "No way was found to bring trains to and from the depots in time. More trains, berths and turnback tracks "
+        "together may help, as may a depot at each terminal, a shorter minimum headway or a later start.",
+        ("fleet", "berths", "turnback_tracks", "min_headway"),
+    )

@@ -1,0 +1,90 @@
+"""Linear and integer programs, built from arrays and solved by HiGHS."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from turnback.arrays import Floats, Ints
+
+_NODES = 200
+
+
+class Program:
+    """A minimisation. Variables and rows are known by their numbers."""
+
+    def __init__(self) -> None:
+        self.cost, self.low, self.high = np.zeros(0), np.zeros(0), np.zeros(0)
+        self.whole = np.zeros(0, dtype=bool)
+        self.row_low: list[Floats] = []
+        self.row_high: list[Floats] = []
+        self.row_count = 0
+        self.entries: list[list[Floats]] = []
+
+    def variables(
+        self, count: int, cost: ArrayLike = 0, low: ArrayLike = 0, high: ArrayLike = np.inf, whole: bool = False
+    ) -> Ints:
+        """Add variables and return their numbers."""
+        first = len(self.cost)
+        self.cost, self.low, self.high = (
+            np.append(old, np.broadcast_to(new, count))
+            for old, new in ((self.cost, cost), (self.low, low), (self.high, high))
+        )
+        self.whole = np.append(self.whole, np.full(count, whole))
+        return np.arange(first, first + count)
+
+    def rows(self, count: int, low: ArrayLike = 0, high: ArrayLike = 0) -> Ints:
+        """Add rows, by default equal to zero, and return their numbers."""
+        self.row_low.append(np.broadcast_to(np.asarray(low, dtype=float), count))
+        self.row_high.append(np.broadcast_to(np.asarray(high, dtype=float), count))
+        self.row_count += count
+        return np.arange(self.row_count - count, self.row_count)
+
+    def add(self, rows: ArrayLike, variables: ArrayLike, factors: ArrayLike = 1) -> None:
+        """Add terms to rows. The three arguments broadcast."""
+        self.entries.append([part.ravel() for part in np.broadcast_arrays(rows, variables, factors)])
+
+
+class Solver:
+    """A finished program in HiGHS. After a change of bounds, it starts from its last solution."""
+
+    def __init__(self, program: Program, relaxed: bool = True, gap: float = 0.0) -> None:
+        import highspy
+        from scipy.sparse import csc_array
+
+        rows, variables, factors = (np.concatenate(part) for part in zip(*program.entries, strict=True))
+        used = factors != 0
+        shape = (program.row_count, len(program.cost))
+        matrix = csc_array((factors[used].astype(float), (rows[used], variables[used])), shape=shape)
+        model = highspy.HighsLp()
+        model.num_row_, model.num_col_ = shape
+        model.col_cost_, model.col_lower_, model.col_upper_ = program.cost, program.low, program.high
+        model.row_lower_, model.row_upper_ = np.concatenate(program.row_low), np.concatenate(program.row_high)
+        columns = model.a_matrix_
+        columns.start_, columns.index_, columns.value_ = matrix.indptr, matrix.indices, matrix.data
+        if not relaxed:
+            kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+            model.integrality_ = [kinds[whole] for whole in program.whole.tolist()]
+        self._highs = highspy.Highs()
+        # The limit is on nodes, not time, so that a slow machine gives the same answer.
+        for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": gap, "mip_max_nodes": _NODES}.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.passModel(model)
+        self._found = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)
+        self._feasible = highspy.kSolutionStatusFeasible
+
+    def bound(self, variable: int, low: float, high: float) -> None:
+        """Change a variable's bounds."""
+        self._highs.changeColBounds(int(variable), low, high)
+
+    def solve(self, cutoff: float = np.inf) -> float:
+        """Return the least objective found: infinite if there is no solution, and perhaps if it is above `cutoff`."""
+        self._highs.setOptionValue("objective_bound", cutoff)
+        self._highs.run()
+        info = self._highs.getInfo()
+        found = self._highs.getModelStatus() in self._found and info.primal_solution_status == self._feasible
+        return info.objective_function_value if found else np.inf
+
+    def values(self) -> Floats:
+        """Return the last solution."""
+        return np.array(self._highs.getSolution().col_value)
