@@ -1,0 +1,73 @@
+"""Plan short-turn metro service: ``turnback.plan(turnback.load("scenario.toml"))``.
+
+The names here, and those of `turnback.study` and `turnback.heuristics`, are the public interface.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from turnback._version import __version__
+from turnback.errors import InputError
+
+if TYPE_CHECKING:
+    from turnback import heuristics, study
+    from turnback.commands.analyze import Analysis, analyze
+    from turnback.commands.check import CheckResult, check
+    from turnback.commands.day import DayResult, day
+    from turnback.commands.init import InitResult, init
+    from turnback.commands.plan import PlanResult, evaluate, plan
+    from turnback.model.plan import Plan
+    from turnback.readers.scenario import load
+    from turnback.result import Result
+    from turnback.scenario import Scenario
+
+__all__ = [
+    "Analysis",
+    "CheckResult",
+    "DayResult",
+    "InitResult",
+    "InputError",
+    "Plan",
+    "PlanResult",
+    "Result",
+    "Scenario",
+    "__version__",
+    "analyze",
+    "check",
+    "day",
+    "evaluate",
+    "heuristics",
+    "init",
+    "load",
+    "plan",
+    "study",
+]
+
+_HOMES = {
+    "commands.analyze": ("Analysis", "analyze"),
+    "commands.check": ("CheckResult", "check"),
+    "commands.day": ("DayResult", "day"),
+    "commands.init": ("InitResult", "init"),
+    "commands.plan": ("PlanResult", "evaluate", "plan"),
+    "model.plan": ("Plan",),
+    "readers.scenario": ("load",),
+    "result": ("Result",),
+    "scenario": ("Scenario",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import on first use, so that each command pays only for the libraries that it needs."""
+        if name in ("heuristics", "study"):
+            return importlib.import_module(f"turnback.{name}")
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"turnback.{module}"), name)
+        raise AttributeError(f"module 'turnback' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

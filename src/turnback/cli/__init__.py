@@ -1,0 +1,38 @@
+"""The command line: options in, one call, one writer out."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import io
+import os
+import signal
+import sys
+
+from turnback.cli.commands import app
+from turnback.cli.running import BAD_INPUT, complain
+from turnback.errors import InputError
+
+
+def main() -> None:
+    """Run ``turnback``."""
+    gc.set_threshold(50_000)  # importing makes many objects and no garbage
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Files and pipes get UTF-8; a terminal that cannot show a letter gets its code instead of a crash.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    # Being told to stop then tidies up as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="turnback")
+    except InputError as error:
+        complain(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        complain("Error: there is not enough memory. Use fewer dates or stations, or a machine with more.")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        complain(f"Error: {error}. Check that there is room, and permission, for the output.")
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python reports it again on exit
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,149 @@
+"""The commands, except the studies."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import turnback
+from turnback.cli import options as o
+from turnback.cli.running import FAULTS, deliver, open_scenario, print_json
+from turnback.cli.studies import app as studies
+from turnback.text import printable
+
+app = typer.Typer(
+    help="Plan short-turn metro service.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.add_typer(studies, name="study")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"turnback {turnback.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def plan(
+    scenario: o.ScenarioOrExample = None,
+    mode: o.Mode = "integer",
+    solver: o.Solver = "exact",
+    paired: o.Paired = False,
+    no_short_turn: o.NoShortTurn = False,
+    seed: o.Seed = 0,
+    population: o.Population = 50,
+    iterations: o.Iterations = 200,
+    date: o.Date = None,
+    period: o.Period = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Find the best plan for one period."""
+    result = turnback.plan(
+        open_scenario(scenario, settings, date, period, out),
+        mode=mode,
+        solver=solver,
+        paired=paired,
+        no_short_turn=no_short_turn,
+        seed=seed,
+        population=population,
+        iterations=iterations,
+    )
+    deliver(result, as_json, out)
+
+
+@app.command()
+def evaluate(
+    scenario: o.ScenarioOrExample = None,
+    date: o.Date = None,
+    period: o.Period = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Score the scenario's current plan."""
+    deliver(turnback.evaluate(open_scenario(scenario, settings, date, period, out)), as_json, out)
+
+
+@app.command()
+def analyze(
+    scenario: o.ScenarioOrExample = None,
+    date: o.Date = None,
+    period: o.Period = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Show flows, imbalance and advice for each hour."""
+    deliver(turnback.analyze(open_scenario(scenario, settings, date, out=out), period=period), as_json, out)
+
+
+@app.command()
+def day(
+    scenario: o.ScenarioOrExample = None,
+    mode: o.WholeMode = "integer",
+    paired: o.Paired = False,
+    no_short_turn: o.NoShortTurn = False,
+    date: o.Date = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Plan a whole day: timetable, duties, passengers and GTFS."""
+    from turnback.writers.terminal import progress_bar
+
+    loaded = open_scenario(scenario, settings, date, out=out)
+    with progress_bar() as progress:
+        result = turnback.day(loaded, mode=mode, paired=paired, no_short_turn=no_short_turn, progress=progress)
+    deliver(result, as_json, out)
+
+
+@app.command()
+def check(
+    scenario: o.ScenarioFile,
+    timetable: Annotated[
+        Path, typer.Argument(help="A file like the timetable.csv that day writes.", show_default=False)
+    ],
+    date: o.Date = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+) -> None:
+    """List what stops a timetable from being run; exit 1 if anything does."""
+    result = turnback.check(open_scenario(scenario, settings, date), timetable)
+    deliver(result, as_json)
+    if not result.runnable:
+        raise typer.Exit(FAULTS)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write the scenario.", show_default=False)],
+    gtfs: Annotated[
+        Path | None, typer.Option(metavar="FEED", help="A GTFS zip file or folder.", show_default=False)
+    ] = None,
+    route: Annotated[str | None, typer.Option(help="The route's id or name in the feed.", show_default=False)] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Write a commented scenario to edit: the example, or a GTFS route."""
+    result = turnback.init(folder, gtfs=gtfs, route=route)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print("\n".join(map(printable, result.summary().split("\n"))))

@@ -1,0 +1,157 @@
+"""`analyze`: flows, the two imbalance indicators and the advice, hour by hour and line by line."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from turnback.arrays import Floats
+from turnback.clock import HOUR_S, span_label
+from turnback.model import flows
+from turnback.model.demand import Window
+from turnback.model.line import DIRECTIONS, Line
+from turnback.readers.selection import Period
+from turnback.remarks import Remarks
+from turnback.result import Result, by_direction
+from turnback.scenario import Scenario
+
+_ADVICE = {
+    (False, False): "neither",
+    (True, False): "short-turning",
+    (False, True): "unpaired dispatch",
+    (True, True): "both",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodFlows:
+    """One line in one period. `boardings` is for the whole period; `flows[direction, section]` is for an hour."""
+
+    line: Line
+    period: str
+    boardings: float
+    flows: Floats
+
+    @property
+    def tide(self) -> float:
+        """The busier direction's summed flow over the other's: infinite if that is 0."""
+        return float(flows.tide(self.flows.sum(axis=1)))
+
+    @cached_property
+    def sectional_imbalance(self) -> Floats:
+        """Each direction's peak flow over its mean: NaN where nobody travels."""
+        return flows.sectional_imbalance(self.flows)
+
+    @property
+    def busiest(self) -> tuple[int, int]:
+        """The direction and the section with the highest flow."""
+        direction, section = np.unravel_index(self.flows.argmax(), self.flows.shape)
+        return int(direction), int(section)
+
+    @property
+    def advice(self) -> str:
+        """``short-turning``, ``unpaired dispatch``, ``both`` or ``neither``."""
+        uneven = bool((self.sectional_imbalance > flows.IMBALANCE_THRESHOLD).any())
+        return _ADVICE[uneven, self.boardings > 0 and self.tide > flows.TIDE_THRESHOLD]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the period as it stands in JSON."""
+        direction, section = self.busiest
+        ends = self.line.stations[section : section + 2][:: -1 if direction else 1]
+        busiest = {"from": ends[0], "to": ends[1], "direction": DIRECTIONS[direction], "flow": self.flows.max()}
+        return {
+            "period": self.period,
+            "boardings": self.boardings,
+            "section_flows": by_direction(self.flows),
+            "busiest_section": busiest if self.boardings else None,
+            "tide": self.tide,
+            "sectional_imbalance": by_direction(self.sectional_imbalance),
+            "advice": self.advice,
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Analysis(Result):
+    """The planned line's `periods`, and in `lines` the periods of every line of a network."""
+
+    periods: tuple[PeriodFlows, ...]
+    lines: tuple[tuple[PeriodFlows, ...], ...]
+
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "boardings": total_boardings(self.periods),
+            "periods": [period.to_dict() for period in self.periods],
+            "lines": [
+                {
+                    "line": periods[0].line.name,
+                    "boardings": total_boardings(periods),
+                    "peak": peak_of(periods).to_dict(),
+                }
+                for periods in self.lines
+            ],
+        }
+
+
+def total_boardings(periods: tuple[PeriodFlows, ...]) -> float:
+    """Return the boardings of all periods."""
+    return sum(period.boardings for period in periods)
+
+
+def peak_of(periods: tuple[PeriodFlows, ...]) -> PeriodFlows:
+    """Return the period with the highest section flow."""
+    return max(periods, key=lambda period: float(period.flows.max()))
+
+
+def analyze(scenario: Scenario, *, period: str | None = None) -> Analysis:
+    """Return the flows and the advice for each hour of the day, or for `period` alone.
+
+    Demand without clock times gives one row for each of its named periods, or a single row.
+    """
+    if period is not None:
+        scenario = scenario.with_settings({"demand.period": period})
+    selector, remarks, scale = scenario.selector, Remarks(), scenario.settings.demand.scale
+    demand, periods = selector.demand, _periods(scenario, period is not None, remarks)
+    day = scenario.day_around(scenario.settings.day.service)
+
+    def line_periods(index: int, line: Line) -> tuple[PeriodFlows, ...]:
+        if periods:
+            rows = [(p.label or "all", p.hours, demand.matrix(index, p.window)) for p in periods]
+        else:
+            edges = np.arange(day[0], day[1] + 1, HOUR_S)
+            cube = demand.slices(index, Window(scenario.dates), edges)
+            used = np.flatnonzero(cube.any(axis=(1, 2))).tolist() or [0]
+            rows = [(span_label(*edges[h : h + 2]), 1.0, cube[h]) for h in range(used[0], used[-1] + 1)]
+        return tuple(
+            PeriodFlows(line, label, float(trips.sum() * scale), flows.section_flows(trips * scale / hours))
+            for label, hours, trips in rows
+        )
+
+    lines = tuple(line_periods(index, line) for index, line in enumerate(demand.network.lines))
+    accounts = [scenario.account(p.window) for p in periods] or [scenario.account(Window(scenario.dates, day))]
+    return Analysis(
+        scenario=scenario,
+        when=scenario.when(periods[0].label if len(periods) == 1 else "the whole day"),
+        account=sum(accounts[1:], accounts[0]),
+        remarks=remarks,
+        periods=lines[selector.line],
+        lines=lines if len(lines) > 1 else (),
+    )
+
+
+def _periods(scenario: Scenario, only_chosen: bool, remarks: Remarks) -> list[Period]:
+    """Return the periods to analyse, or none for every hour of the day."""
+    selector, counts = scenario.selector, scenario.selector.demand.counts
+    if only_chosen or counts.timing == "none":
+        return [selector.period(remarks)]
+    if counts.timing == "named":
+        periods = [selector.named(name) for name in counts.period_names]
+        remarks.assume(
+            f"Every named period is {periods[0].hours:g} h long. [demand.periods] can give each its own times."
+        )
+        return periods
+    if counts.bands:
+        remarks.assume("Trips are spread evenly over their time band, and an hour takes its share of the band.")
+    return []

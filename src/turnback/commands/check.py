@@ -1,0 +1,48 @@
+"""`check`: what stops a timetable from being run."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from turnback.readers.sources import from_path
+from turnback.readers.timetable import read_timetable
+from turnback.remarks import Remarks
+from turnback.result import Result
+from turnback.scenario import Scenario
+from turnback.schedule.checker import Fault, find_faults
+from turnback.schedule.demand import service_of
+from turnback.schedule.timetable import Trip
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CheckResult(Result):
+    """A timetable's `faults`. It can be run if there are none."""
+
+    faults: tuple[Fault, ...]
+    trips: tuple[Trip, ...]
+
+    @property
+    def runnable(self) -> bool:
+        """Whether the timetable has no faults."""
+        return not self.faults
+
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "runnable": self.runnable,
+            "faults": [asdict(fault) for fault in self.faults],
+            "trains": len({trip.train for trip in self.trips}),
+            "timetabled_trips": len(self.trips),
+        }
+
+
+def check(scenario: Scenario, timetable: str | os.PathLike[str]) -> CheckResult:
+    """Check a timetable file, with the columns of ``timetable.csv``, against the scenario's line, fleet and rules."""
+    remarks = Remarks()
+    trips = read_timetable(from_path(Path(timetable)), scenario.line, remarks)
+    if (service := service_of(scenario, remarks)) is None:
+        remarks.warn("day.service is not set, so the times of the first and last trains are not checked.")
+    faults = find_faults(trips, scenario.line, scenario.rules, scenario.trains.fleet, service)
+    return CheckResult(scenario=scenario, when="", account=None, remarks=remarks, faults=tuple(faults), trips=trips)

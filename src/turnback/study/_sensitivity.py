@@ -1,0 +1,127 @@
+"""`sensitivity`: the best plan as one setting at a time changes."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+from turnback.commands.plan import PlanResult, chosen_period, evaluation_json, plan
+from turnback.errors import InputError, UnknownKeyError
+from turnback.progress import Progress, silent
+from turnback.result import Result
+from turnback.scenario import Scenario
+from turnback.text import fold, quote
+
+_PUBLISHED: Mapping[str, Sequence[object]] = {"trains.capacity": ["90%", "110%"], "rules.min_headway_s": [60, 180]}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One setting and its plan. `key` is None for the scenario as it stands; `error` says why a value was refused."""
+
+    key: str | None
+    value: object
+    result: PlanResult | None
+    error: str | None = None
+
+    @property
+    def status(self) -> str:
+        """The plan's status, or ``invalid`` for a value that the scenario cannot take."""
+        return self.result.status if self.result else "invalid"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SensitivityResult(Result):
+    """The scenario as it stands, then each of the other `cases`."""
+
+    mode: str
+    solver: str
+    cases: tuple[Case, ...]
+    solve_s: float
+
+    def change(self, case: Case) -> float | None:
+        """Return a case's objective relative to the first's: 0.01 is 1% more."""
+        base, value = (each.result.objective if each.result else None for each in (self.cases[0], case))
+        return value / base - 1 if base and value is not None else None
+
+    def _figures(self) -> dict[str, Any]:
+        cases = []
+        for case in self.cases:
+            result = case.result
+            scored = evaluation_json(result.chosen, result.problem.line) if result else None
+            cases.append(
+                {
+                    "key": case.key,
+                    "value": case.value if isinstance(case.value, int | float | None) else str(case.value),
+                    "status": case.status,
+                    "change": self.change(case),
+                    **(scored or {"plan": None, "objective": None}),
+                    "diagnosis": asdict(result.diagnosis) if result and result.diagnosis else None,
+                    "error": case.error,
+                }
+            )
+        return {
+            "study": "sensitivity",
+            "mode": self.mode,
+            "solver": self.solver,
+            "cases": cases,
+            "solve_s": self.solve_s,
+        }
+
+
+def sensitivity(
+    scenario: Scenario,
+    vary: Mapping[str, Sequence[object]] | None = None,
+    *,
+    mode: str = "integer",
+    solver: str = "exact",
+    paired: bool = False,
+    no_short_turn: bool = False,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> SensitivityResult:
+    """Plan again for each value of each dotted key in `vary`. A value like ``"90%"`` is relative to the scenario's.
+
+    The key ``demand.scale`` scales demand. The default is the published study: capacity at 90% and 110%, and
+    minimum headways of 60 and 180 s.
+    """
+    started = time.perf_counter()
+    solve = partial(plan, mode=mode, solver=solver, paired=paired, no_short_turn=no_short_turn, seed=seed)
+    vary = vary or _PUBLISHED
+    base = solve(scenario)
+    cases, total = [Case(None, None, base)], sum(map(len, vary.values()))
+    for key, values in vary.items():
+        for value in values:
+            setting = _absolute(scenario, key, value)
+            try:
+                cases.append(Case(key, setting, solve(scenario.with_settings({key: setting}))))
+            except UnknownKeyError:
+                raise
+            except InputError as error:
+                cases.append(Case(key, setting, None, str(error)))
+            progress("Planning each setting", len(cases) - 1, total)
+    common = chosen_period(scenario)[1]
+    for case in cases:
+        for warning in case.result.scenario.remarks.warnings if case.result else [f"Left out: {case.error}"]:
+            common["remarks"].warn(warning)
+    seconds = time.perf_counter() - started
+    return SensitivityResult(**common, mode=base.mode, solver=str(base.solver), cases=tuple(cases), solve_s=seconds)
+
+
+def _absolute(scenario: Scenario, key: str, value: object) -> object:
+    if not (isinstance(value, str) and value.endswith("%")):
+        return value
+    base: Any = scenario.settings
+    try:
+        for part in fold(key).split("."):
+            base = base[int(part)] if isinstance(base, list) else getattr(base, part)
+        scaled = round(base * float(value[:-1]) / 100, 9)
+        return round(scaled) if isinstance(base, int) else scaled
+    except (AttributeError, IndexError, TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{quote(key)}: {quote(value)} cannot be used. A percentage needs a key that holds a number, like "
+            "trains.capacity=90%."
+        ) from None

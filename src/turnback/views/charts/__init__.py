@@ -1,0 +1,1 @@
+"""Plotly figures. Series differ in dash, symbol or lightness as well as hue."""

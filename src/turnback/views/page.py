@@ -1,0 +1,126 @@
+"""The parts of a page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import polars as pl
+
+from turnback.clock import hhmmss
+from turnback.result import Result
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Kind = Literal["text", "number", "percent", "change", "time"]
+
+
+class Column(NamedTuple):
+    """A column: its name in data frames and CSV, its heading for people, and how its values are shown."""
+
+    name: str
+    heading: str
+    kind: Kind = "text"
+    digits: int = 0
+
+    def show(self, value: Any) -> str:
+        """Return a value as people read it."""
+        if value is None or (isinstance(value, float) and math.isnan(value)):
+            return "" if self.kind in ("text", "time") else "–"
+        if self.kind == "text":
+            return str(value)
+        if math.isinf(value):
+            return "∞"
+        if self.kind == "time":
+            return hhmmss(value)
+        return format(value, {"number": ",.{}f", "percent": ".{}%", "change": "+.{}%"}[self.kind].format(self.digits))
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of real values. Times are seconds after midnight, and percentages are fractions."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+
+    def shown(self) -> list[list[str]]:
+        """Return the rows as people read them."""
+        return [[column.show(value) for column, value in zip(self.columns, row, strict=True)] for row in self.rows]
+
+    def frame(self) -> pl.DataFrame:
+        """Return the table as a data frame."""
+        series = []
+        for i, column in enumerate(self.columns):
+            values = [value.item() if hasattr(value := row[i], "item") else value for row in self.rows]
+            whole = all(isinstance(value, int | None) for value in values)
+            kind = pl.String if column.kind == "text" else pl.Int64 if whole else pl.Float64
+            series.append(pl.Series(column.name, values, dtype=kind, strict=False))
+        return pl.DataFrame(series)
+
+
+class Chart(NamedTuple):
+    """A figure, with its name in Python and its words on the page."""
+
+    name: str
+    title: str
+    caption: str
+    figure: Figure
+
+
+@dataclass(frozen=True)
+class Page:
+    """A result for people.
+
+    `lead` answers the question. `tables` are shown everywhere, `details` in the report and the workbook, and
+    `sheets` in the workbook alone. The costly parts are made only when asked for.
+    """
+
+    result: Result
+    title: str
+    lead: Sequence[str]
+    figures: Sequence[tuple[str, str]] = ()
+    """The few numbers at the top of the report, each with its label."""
+    tables: Sequence[Table] = ()
+    notes: Sequence[str] = ()
+    details: Callable[[], list[Table]] = field(default=list)
+    sheets: Callable[[], list[Table]] = field(default=list)
+    charts: Callable[[], list[Chart]] = field(default=list)
+
+    @property
+    def subtitle(self) -> str:
+        """The line, the dates and the period."""
+        scenario = self.result.scenario
+        synthetic = "synthetic demand" if scenario.settings.demand.synthetic else ""
+        return ", ".join(filter(None, [scenario.line.name, self.result.when, synthetic]))
+
+    def account(self) -> list[Table]:
+        """Return the account of trips, and the unknown stations if there are any."""
+        account, unknown = self.result.account, self.result.scenario.selector.demand.counts.unknown
+        if account is None:
+            return []
+        rows = [
+            ("used", account.used),
+            ("same-station", account.same_station),
+            ("on other lines", account.other_lines),
+            ("outside the period", account.outside_period),
+            ("at an unknown station", account.unknown_station),
+            ("in the files", account.total),
+        ]
+        trips = Column("trips", "Trips", "number", 0 if account.total >= 100 else 2)
+        tables = [Table("account", "Every trip accounted for", [Column("part", "Part"), trips], rows)]
+        if unknown:
+            columns = [Column("name", "Name"), trips, Column("nearest", "Nearest known name")]
+            tables.append(
+                Table("unknown_stations", "Unknown stations", columns, [(u.name, u.trips, u.nearest) for u in unknown])
+            )
+        return tables
+
+    def all_tables(self) -> list[Table]:
+        """Return every table."""
+        return [*self.tables, *self.details(), *self.sheets(), *self.account()]

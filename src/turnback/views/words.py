@@ -1,0 +1,108 @@
+"""Plans, savings and refusals in words, and the columns that describe a plan."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from turnback.model.evaluation import Evaluation
+from turnback.model.line import Line
+from turnback.model.plan import Plan
+from turnback.solve.diagnosis import Diagnosis
+from turnback.text import listing
+from turnback.views.page import Column
+
+TERM_COLUMNS = (
+    Column("objective", "Objective", "number", 1),
+    Column("waiting_h", "Waiting (h)", "number", 1),
+    Column("train_km", "Train-km", "number", 1),
+    Column("load_variance", "Load variance", "number", 4),
+    Column("trains", "Trains", "number"),
+)
+
+
+def terms(scored: object | None) -> list[Any]:
+    """Return the values of TERM_COLUMNS, for an hour's plan or a day."""
+    return [getattr(scored, column.name, None) for column in TERM_COLUMNS]
+
+
+def plan_columns(digits: int) -> list[Column]:
+    """Return the columns of a plan, with trains an hour to so many decimals."""
+    services = [(service, way) for service in ("full", "short") for way in ("up", "down")]
+    return [
+        Column("short_turn", "Short turn"),
+        *(Column(f"{s}_{w}", f"{s.title()} {w}", "number", digits) for s, w in services),
+    ]
+
+
+def plan_cells(scored: Evaluation | None, line: Line) -> list[Any]:
+    """Return the values of `plan_columns`."""
+    return [section_words(scored.plan, line), *scored.plan.full, *scored.plan.short] if scored else [None] * 5
+
+
+def section_words(plan: Plan, line: Line) -> str:
+    """Name a plan's short turn."""
+    return " – ".join(line.stations[end] for end in plan.section) if plan.section else "none"
+
+
+def number(value: float) -> str:
+    """Write a frequency, with decimals only if it has them."""
+    return f"{round(value, 2):g}"
+
+
+def each_way(pair: tuple[float, float]) -> str:
+    """Write a service's frequencies."""
+    up, down = map(number, pair)
+    return f"{up} trains an hour each way" if up == down else f"{up} trains an hour up and {down} down"
+
+
+def what_runs(plan: Plan, line: Line) -> str:
+    """Describe a plan, to follow a verb such as "Run"."""
+    short = "no short turn"
+    if plan.section:
+        first, last = (line.stations[end] for end in plan.section)
+        short = f"short-turn trains between {first} and {last} at {each_way(plan.short)}"
+    return f"full-length trains at {each_way(plan.full)}, and {short}. Up is towards {line.stations[-1]}."
+
+
+def minutes(seconds: float) -> str:
+    """Write a headway or a wait."""
+    whole, rest = divmod(round(seconds), 60)
+    return f"{whole} min" + (f" {rest} s" if rest else "")
+
+
+def change(new: float, old: float) -> str:
+    """Write a relative change."""
+    return f"{new / old - 1:+.1%}" if old > 1e-12 else "unchanged" if new <= 1e-12 else f"up from 0 to {new:.3g}"
+
+
+def against(new: Any, old: Any, name: str, subject: str = "it") -> str:
+    """Say how a plan or a day compares with another, and that the other is not feasible if so."""
+    saving = 1 - new.objective / old.objective if old.objective else 0.0
+    if abs(saving) < 5e-6:
+        return f"{subject.capitalize()} is level with {name}."
+    verdict = f"saves {saving:.1%}" if saving > 0 else f"costs {-saving:.1%} more"
+    parts = (
+        f"waiting {change(new.waiting_h, old.waiting_h)}, train-km {change(new.train_km, old.train_km)}, "
+        f"load variance {change(new.load_variance, old.load_variance)}"
+    )
+    caveat = f" That plan {breaks(old)}, so this is not like for like." if getattr(old, "violations", None) else ""
+    return f"Against {name} {subject} {verdict} ({parts}).{caveat}"
+
+
+def breaks(evaluation: Evaluation) -> str:
+    """Say which constraints a plan breaks."""
+    return "breaks " + listing(f"{name} ({detail})" for name, detail in evaluation.violations.items())
+
+
+def refusal(diagnosis: Diagnosis) -> list[str]:
+    """Say why there is no plan, and what would help."""
+    lines = [diagnosis.reason]
+    if diagnosis.conflict:
+        lines.append(f"In conflict: {listing(diagnosis.conflict)}.")
+    if diagnosis.remedies:
+        lines.append(
+            f"Any one of these would do: {listing((remedy.text for remedy in diagnosis.remedies), last='or')}."
+        )
+    elif diagnosis.conflict:
+        lines.append("No single change was found that is enough.")
+    return lines

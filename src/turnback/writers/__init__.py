@@ -1,0 +1,1 @@
+"""Results out: terminal, JSON, workbook, GTFS and the HTML report."""

@@ -1,0 +1,51 @@
+"""A page as one HTML file that needs no network, or as a summary in a notebook."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import jinja2
+from markupsafe import Markup
+
+from turnback._version import __version__
+from turnback.views.page import Page
+
+_SCRIPT_ESCAPES = str.maketrans({"<": "\\u003c", ">": "\\u003e", "&": "\\u0026"})
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("turnback.writers")
+    return jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+
+
+def report_html(page: Page, command: str | None) -> str:
+    """Return the report, with Plotly inside it."""
+    from plotly.offline import get_plotlyjs
+
+    scenario = page.result.scenario
+    charts = [(chart, Markup(chart.figure.to_json().translate(_SCRIPT_ESCAPES))) for chart in page.charts()]
+    line = scenario.line
+    depots = "; ".join(
+        f"{line.stations[d.station]} ({d.access_km:g} km" + ("" if d.berths is None else f", {d.berths} berths") + ")"
+        for d in line.depots
+    )
+    settings = {
+        "Line": f"{line.size} stations, {line.length_km:.2f} km, turnaround {line.turnaround_s:g} s, {line.turnback_tracks} turnback tracks",
+        "Depots": depots,
+        **{
+            name.title(): ", ".join(f"{key} = {value:g}" for key, value in getattr(scenario.settings, name))
+            for name in ("trains", "rules", "weights")
+        },
+    }
+    template = _templates().get_template("report.html.j2")
+    return template.render(
+        page=page, charts=charts, plotly=Markup(get_plotlyjs()), settings=settings, command=command, version=__version__
+    )
+
+
+def notebook_html(page: Page) -> str:
+    """Return the lead and the main tables."""
+    return _templates().get_template("notebook.html.j2").render(page=page)
