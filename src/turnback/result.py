@@ -66,7 +66,7 @@ class Result:
 
     def summary(self) -> str:
         """Return the answer in a few sentences."""
-        return "\n".join([self.page.title, *self.page.lead])
+        return "\n".join([f"{self.page.title}: {self.page.subtitle}", *self.page.lead])
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """Return the report's tables as Polars data frames, by name."""

@@ -57,8 +57,10 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.0) -> str | None:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the nearest known name."""
-    best = nearest(word, known)
-    return f"Did you mean {quote(best)}?" if best is not None else ""
+    names = list(known)
+    if (close := nearest(word, names, 0.5)) is not None:
+        return f"Did you mean {quote(close)}?"
+    return f"Check the spelling; the nearest known name is {quote(nearest(word, names))}." if names else ""
 
 
 def listing(items: Iterable[object], most: int = 12, last: str = "and") -> str:

@@ -102,6 +102,7 @@ class DayResult(Result):
             "mode": self.mode,
             **{name: getattr(self, name) for name in (*_COSTS, *_RIDERS)},
             "periods": periods,
+            "early_passengers": frame.early.od.sum(),
             "section_changes": count_changes(tuple(plan.section for plan in self.periods.values())),
             "gain_over_paired": self.gain_over_paired,
             "paired": paired,

@@ -103,7 +103,7 @@ def _guess(block: bytes, last: bool, expected: Collection[str]) -> str:
         return known
     # Western text has an accent here and there among plain letters; the other scripts come in runs.
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    in_words = re.findall(rb"(?<=[A-Za-z])[\x80-\xff]{2}(?![\x80-\xff])", sample)
+    in_words = re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]{2}(?![\x80-\xff])", sample)
     if (sum(len(run) == 1 for run in runs) + len(in_words)) >= 0.8 * len(runs):
         return "cp1252"
     if "\ufffd" not in sample.decode("gb2312", "replace"):

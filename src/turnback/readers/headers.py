@@ -13,12 +13,11 @@ import polars as pl
 
 from turnback.arrays import Floats
 from turnback.errors import InputError
-from turnback.readers.numbers import is_number
 from turnback.readers.table import Row, Table
 from turnback.text import fold, listing, quote, squash
 
 KM_IN = {"km": 1.0, "m": 0.001, "ft": 0.0003048, "mi": 1.609344}
-SECONDS_IN = {"s": 1.0, "min": 60.0, "h": 3600.0}
+SECONDS_IN = {"s": 1.0, "min": 60.0, "m": 60.0, "h": 3600.0}
 _UNITS = {
     spelling: unit
     for unit, spellings in {
@@ -101,7 +100,7 @@ class Header:
                     f"{table.place(row.number)}: two columns are named {quote(row.cells[index])}. Rename or remove one."
                 )
         below = next((other for other in table.head if other.number > row.number), None)
-        return cls(table, row, columns, below if below and _is_units(below) else None)
+        return cls(table, row, columns, below if below and is_units(below) else None)
 
     @property
     def last_row(self) -> int:
@@ -145,20 +144,32 @@ class Header:
         """Return a column's numbers, NaN where empty, converted by `units` from the unit that its header gives."""
         if role not in self.columns:
             return np.full(len(rows), np.nan)
-        cells = pl.Series([self.text(row, role) for row in rows], dtype=pl.String)
-        place = partial(self._place_of, rows, role)
-        values = self.table.numbers.read(cells, place, "the value", signed=units is None or role == "km")
         stated = name_and_unit(self.title(role))[1] or (self.units and _UNITS.get(squash(self.text(self.units, role))))
-        if units is SECONDS_IN and stated == "m":
-            stated = "min"
-        return values * (units or {}).get(stated or "", 1.0)
+        texts, factors = (
+            zip(*(_measure(self.text(row, role), stated or "", units or {}) for row in rows), strict=True)
+            if rows
+            else ((), ())
+        )
+        place = partial(self._place_of, rows, role)
+        cells = pl.Series(texts, dtype=pl.String)
+        return self.table.numbers.read(cells, place, "the value", signed=units is None or role == "km") * factors
 
     def _place_of(self, rows: list[Row], role: str, position: int) -> str:
         return self.place(rows[position], role)
 
 
-def _is_units(row: Row) -> bool:
+def _measure(text: str, unit: str, units: Mapping[str, float]) -> tuple[str, float]:
+    """Return a cell's number and what to multiply it by. The cell's own unit, as in ``90 s`` or ``1:30``, wins."""
+    if "s" in units and (clock := re.fullmatch(r"(?:(\d+):)?(\d+):([0-5]\d)", text)):
+        return str(3600 * int(clock[1] or 0) + 60 * int(clock[2]) + int(clock[3])), 1.0
+    if (own := re.fullmatch(r"(.*\d)\s*([^\d\s]+)", text)) and _UNITS.get(fold(own[2]), "") in units:
+        text, unit = own[1], _UNITS[fold(own[2])]
+    return text, units.get(unit, 1.0)
+
+
+def is_units(row: Row) -> bool:
+    """Return whether a row only gives the units of the columns."""
     cells = [cell for cell in row.cells if cell]
-    return not any(map(is_number, cells)) and all(
+    return set(cells) != {"-"} and all(
         squash(cell) in _UNITS or cell == "-" or re.fullmatch(r"\(.*\)|\[.*\]", cell) for cell in cells
     )

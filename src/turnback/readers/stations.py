@@ -54,7 +54,7 @@ def _stations_header(table: Table) -> Header | None:
 
 def _group_by_line(header: Header, only_line: str) -> dict[str, list[Row]]:
     rows = header.body()
-    if rows and any(map(is_total, rows[-1].cells)):
+    if rows and any(map(is_total, rows[-1].cells)) and fold(header.text(rows[-1], "turnback")) not in (YES | NO) - {""}:
         rows.pop()
     if len(rows) > limits.NETWORK_STATIONS:
         raise InputError(

@@ -84,28 +84,25 @@ def _sections(trips: Sequence[Trip], line: Line, rules: Rules) -> Iterator[Fault
     for trip in trips:
         for i, pair in enumerate(itertools.pairwise(trip.stations)):
             passing[pair].append((trip.departures[i], trip.arrivals[i + 1], trip.name))
-    found: dict[tuple[str, str, str], Fault] = {}
-    order: dict[tuple[int, int], dict[str, int]] = {}
-    for (here, there), runs in sorted(passing.items(), key=lambda item: item[0][0] * (item[0][1] - item[0][0])):
+    found: dict[tuple[str, str, str], str] = {}
+    for (here, there), runs in passing.items():
         runs.sort()
-        order[here, there] = {name: enters for enters, _, name in runs}
-        earlier = order.get((2 * here - there, here), {})
         for (enters, leaves, one), (next_enters, next_leaves, other) in itertools.pairwise(runs):
             where = f"{line.stations[here]} → {line.stations[there]} at {hhmmss(next_enters)}"
             if next_leaves < leaves:
-                found.setdefault(
-                    ("overtaking", one, other), Fault("overtaking", f"Trip {other} overtakes {one} on {where}.")
-                )
-            elif one in earlier and other in earlier and earlier[other] < earlier[one]:
-                message = f"Trip {one} overtakes {other} at {line.stations[here]} at {hhmmss(enters)}."
-                found.setdefault(("overtaking", one, other), Fault("overtaking", message))
-            gap = min(next_enters - enters, abs(next_leaves - leaves))
-            if gap < rules.min_headway_s - _HAIR_S:
+                found.setdefault(("overtaking", one, other), f"Trip {other} overtakes {one} on {where}.")
+            if (gap := min(next_enters - enters, abs(next_leaves - leaves))) < rules.min_headway_s - _HAIR_S:
                 message = (
                     f"Trips {one} and {other} are {gap} s apart on {where}; the least is {rules.min_headway_s:g} s."
                 )
-                found.setdefault(("min_headway", one, other), Fault("min_headway", message))
-    yield from found.values()
+                found.setdefault(("min_headway", one, other), message)
+        # Trips that run through the station must leave it in the order in which they came.
+        came = {name: leaves for _, leaves, name in passing.get((2 * here - there, here), ())}
+        for (enters, _, one), (_, _, other) in itertools.pairwise(run for run in runs if run[2] in came):
+            if came[other] < came[one]:
+                message = f"Trip {one} overtakes {other} at {line.stations[here]} at {hhmmss(enters)}."
+                found.setdefault(("overtaking", other, one), message)
+    return (Fault(rule, message) for (rule, _, _), message in found.items())
 
 
 def _service(trips: list[Trip], direction: int, line: Line, rules: Rules, service: Span | None) -> Iterator[Fault]:

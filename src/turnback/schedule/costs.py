@@ -47,6 +47,7 @@ def cost_day(frame: Frame, plans: Sequence[Plan], trips: tuple[Trip, ...]) -> Sc
     line = frame.line
     periods = tuple(evaluate_plan(problem, plan) for problem, plan in zip(frame.problems, plans, strict=True))
     waiting = sum(e.waiting_h * problem.hours for e, problem in zip(periods, frame.problems, strict=True))
+    waiting += evaluate_plan(frame.early, plans[0]).waiting_h
     variance = sum(e.load_variance * problem.hours for e, problem in zip(periods, frame.problems, strict=True))
     stablings = _stablings(line, trips)
     access = {depot.station: depot.access_km for depot in line.depots}

@@ -52,14 +52,19 @@ def frame_day(scenario: Scenario, remarks: Remarks) -> tuple[Frame, Riders, Wind
     elif outside > 0.02 * everyone:
         remarks.warn(f"{outside / everyone:.1%} of the day's riders come outside day.service, and are unserved.")
 
-    # The first period's trains also take those who came early.
-    by_period = np.add.reduceat(trips, [0, *np.searchsorted(slices, edges[1:-1])])
+    early, *by_period = (part.sum(axis=0) for part in np.split(trips, np.searchsorted(slices, edges[:-1])))
     rules = whole_second_rules(scenario.rules)
     problems = tuple(
         replace(scenario.problem(period, length_s / HOUR_S), rules=rules)
         for period, length_s in zip(by_period, np.diff(edges).tolist(), strict=True)
     )
-    frame = Frame(tuple(edges), problems, settings.day.max_section_changes, settings.day.min_change_gain)
+    frame = Frame(
+        tuple(edges),
+        problems,
+        scenario.problem(early, 1),
+        settings.day.max_section_changes,
+        settings.day.min_change_gain,
+    )
     scale = settings.demand.scale
     return frame, Riders(slices, trips * scale, outside * scale if outside > 1e-9 * everyone else 0.0), window
 

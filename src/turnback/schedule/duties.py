@@ -41,8 +41,11 @@ class _Way:
     leaves: Ints
 
 
-def build_duties(frame: Frame, plans: Sequence[Plan], paths: Sequence[Paths]) -> tuple[Trip, ...] | None:
-    """Return trips with trains, or None if tracks and berths allow none. Trains pass the fleet only if they must."""
+def build_duties(frame: Frame, plans: Sequence[Plan], paths: Sequence[Paths], snug: bool) -> tuple[Trip, ...] | None:
+    """Return trips with trains, or None if tracks and berths allow none. Trains pass the fleet only if they must.
+
+    A turning train takes a track from its arrival to its departure; with `snug`, only between its two dwells.
+    """
     program, line = Program(), frame.line
     places = np.array(frame.places({plan.section for plan in plans}))
     ways = [_add_way(program, frame, paths[d], d, places[::-1] if d else places) for d in (0, 1)]
@@ -51,7 +54,7 @@ def build_duties(frame: Frame, plans: Sequence[Plan], paths: Sequence[Paths]) ->
         depot = depots.get(place)
         berths = 0 if depot is None else np.inf if depot.berths is None else depot.berths
         (start,) = program.variables(1, _TRAIN_KM + 2 * depot.access_km if depot else 0, high=berths, whole=True)
-        _add_place(program, frame, ways, place, start, max(berths, line.turnback_tracks))
+        _add_place(program, frame, ways, place, start, max(berths, line.turnback_tracks), snug)
         overnight.append(start)
     (over,) = program.variables(1, _OVER_FLEET_KM)
     fleet = program.rows(1, -np.inf, frame.common.trains.fleet)
@@ -90,7 +93,9 @@ def _add_way(program: Program, frame: Frame, paths: Paths, direction: int, place
     return _Way(direction, paths, places, carries, occupied, joins, leaves)
 
 
-def _add_place(program: Program, frame: Frame, ways: list[_Way], place: int, start: int, room: float) -> None:
+def _add_place(
+    program: Program, frame: Frame, ways: list[_Way], place: int, start: int, room: float, snug: bool
+) -> None:
     """Keep the place's pool from running dry, and its standing trains within `room`."""
     ready, leaving, coming, going = [], [], [], []
     for way in ways:
@@ -98,9 +103,16 @@ def _add_place(program: Program, frame: Frame, ways: list[_Way], place: int, sta
         arrival, departure = (way.paths.time_s + times[way.direction, place] for times in frame.times)
         ready.append([departure + frame.turnaround_s, way.leaves[:, i]])
         leaving.append([arrival, way.joins[:, i]])
-        # A train stands from its arrival to its departure, also where a trip runs straight on as an empty one.
         come, go = way.leaves[:, i], way.joins[:, i]
-        if 0 < i < len(way.places) - 1:
+        if snug:
+            # An empty run has no dwell at its ends, so it stands from its arrival and until its departure.
+            edged = np.pad(way.carries, ((0, 0), (1, 1)))
+            arrival, departure = (
+                np.where(edged[:, i], departure, arrival),
+                np.where(edged[:, i + 1], arrival, departure),
+            )
+        elif 0 < i < len(way.places) - 1:
+            # The dwell also counts where a trip runs straight on as an empty one.
             changes = way.carries[:, i - 1] != way.carries[:, i]
             come, go = np.where(changes, way.occupied[:, i - 1], come), np.where(changes, way.occupied[:, i], go)
         coming.append([arrival, come])

@@ -51,6 +51,8 @@ class Frame:
 
     edges: tuple[int, ...]
     problems: tuple[Problem, ...]
+    early: Problem
+    """The riders who come before the first train, as if in one hour. They count as waiting, but size no plan."""
     max_section_changes: int
     min_change_gain: float
 

@@ -40,12 +40,19 @@ class Frequencies:
 
 
 class FrequencyProgram:
-    """The program for one choice of sections. `possible` is False if some period has no plan at all."""
+    """The program for one choice of sections. `possible` is False if some period has no plan at all.
 
-    def __init__(self, frame: Frame, scope: Scope, sections: Sections) -> None:
-        self.frame, self.sections, self.program = frame, sections, Program()
+    `use` is the share of turnback tracks and spare paths that the fluid may count on. Whole trains fit less snugly.
+    """
+
+    def __init__(self, frame: Frame, scope: Scope, sections: Sections, use: float) -> None:
+        self.frame, self.sections, self.use, self.program = frame, sections, use, Program()
         self.options = [
-            {s: o for s in dict.fromkeys([None, section]) if np.isfinite((o := Options.of(p, scope, s)).least_cost)}
+            {
+                s: o
+                for s in dict.fromkeys([None, section])
+                if np.isfinite((o := Options.of(p, scope, s, use)).least_cost)
+            }
             for p, section in zip(frame.problems, sections, strict=True)
         ]
         self.possible = all(self.options)
@@ -171,7 +178,7 @@ class FrequencyProgram:
             empties[d, s] = program.variables(len(period), km_cost * (frame.line.km[b] - frame.line.km[a]), high=most)
             rows = program.rows(len(steps), -np.inf, 0)
             program.add(rows, empties[d, s, steps])
-            program.add(rows, self.counts[_SPARE, period[steps], d], -share)
+            program.add(rows, self.counts[_SPARE, period[steps], d], -share * self.use)
             # Outside the short turn, each short trip's own path is free as well.
             outside = np.array([not (section and section[0] <= a < section[1]) for section in self.sections])
             program.add(rows, self.counts[_SHORT, period[steps], d], -share * outside[period[steps]])

@@ -12,7 +12,7 @@ from turnback.schedule.frame import Frame
 from turnback.schedule.search import Outcome, search_day
 from turnback.solve.diagnosis import Diagnosis, Remedy, diagnose
 from turnback.solve.exact import solve_exact
-from turnback.text import listing
+from turnback.text import counted, listing
 
 
 def explain(frame: Frame, scope: Scope, outcome: Outcome, step: Callable[[], None]) -> Diagnosis:
@@ -42,13 +42,12 @@ def explain(frame: Frame, scope: Scope, outcome: Outcome, step: Callable[[], Non
             reason = f"No plan meets every constraint in {frame.label(period)}, with any fleet. The changes are for that period."
             return Diagnosis(reason, found.conflict, tuple(r for r in found.remedies if r.value != "flexible"))
 
-    roomy = replace(line, depots=tuple(replace(depot, berths=None) for depot in line.depots))
-    if roomy.depots != line.depots and (day := attempt(line=roomy).best):
-        berths = [f"{d.berths} at {line.stations[d.station]}" for d in line.depots if d.berths is not None]
-        reason = (
-            f"The depots' berths ({listing(berths)}) cannot hold the trains; without a limit, {day.trains} are used."
-        )
-        return Diagnosis(reason, ("berths",), (Remedy("line.depots", "berths", "no limit on berths"),))
+    for more in (1, 2, 4, 8, 16, trains.fleet) if any(d.berths is not None for d in line.depots) else ():
+        depots = tuple(d if d.berths is None else replace(d, berths=d.berths + more) for d in line.depots)
+        if attempt(line=replace(line, depots=depots)).best:
+            berths = listing(f"{d.berths} at {line.stations[d.station]}" for d in line.depots if d.berths is not None)
+            remedy = Remedy("line.depots.berths", f"+{more}", f"{counted(more, 'more berth')} at each of these depots")
+            return Diagnosis(f"The depots' berths ({berths}) cannot hold the trains.", ("berths",), (remedy,))
     for tracks in (line.turnback_tracks + 1, line.turnback_tracks + 3, trains.fleet):
         if tracks > line.turnback_tracks and attempt(line=replace(line, turnback_tracks=tracks)).best:
             reason = f"Trains cannot be turned or cleared in time with {line.turnback_tracks} track(s) at a station."

@@ -8,6 +8,7 @@ import numpy as np
 
 from turnback.arrays import Floats
 from turnback.model import constraints
+from turnback.model.objective import ceiling
 from turnback.model.problem import Problem, Scope
 from turnback.model.routes import route_of
 from turnback.schedule.spacing import Spacing
@@ -15,6 +16,7 @@ from turnback.solve.options import frequency_options, option_costs
 
 _REFUSAL_WEIGHT = 2.0
 """A minute spent waiting after a train was full counts as this many ordinary minutes."""
+_BUSY_TRACKS = 50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +34,11 @@ class Options:
     paired: bool
 
     @classmethod
-    def of(cls, problem: Problem, scope: Scope, section: tuple[int, int] | None) -> Options:
-        """List and cost the choices. One that a direction cannot run costs infinity there."""
+    def of(cls, problem: Problem, scope: Scope, section: tuple[int, int] | None, track_use: float) -> Options:
+        """List and cost the choices. One that a direction cannot run costs infinity there.
+
+        A choice that keeps turnback tracks busy for more than the share `track_use` of the time is a last resort.
+        """
         route = route_of(problem, section)
         full, short = frequency_options(problem.rules, scope.mode, section is not None, problem.hours)
         trips = np.rint(np.stack([full, short]) * problem.hours)
@@ -41,6 +46,12 @@ class Options:
         crowding = _REFUSAL_WEIGHT * problem.weights.waiting * np.stack([s.refused_h() for s in spacings])
         cost = option_costs(problem, route[None], full, short)[:, 0] * problem.hours + crowding
         cost[~(np.stack([s.keeps_headway() for s in spacings]) & constraints.covers_enough(problem, route))] = np.inf
+        busy = np.maximum(
+            full * _track_hours(problem, (0, problem.line.size - 1)), short * _track_hours(problem, section)
+        )
+        cost += (
+            _BUSY_TRACKS * (cost[np.isfinite(cost)].min(initial=ceiling(problem)) + 1) * np.maximum(busy - track_use, 0)
+        )
         paired = scope.paired or not constraints.may_unpair(problem, route)
         return cls(trips, cost, crowding, np.stack([s.spare() for s in spacings]), paired)
 
@@ -54,3 +65,11 @@ class Options:
     def wanted_trips(self) -> float:
         """The most trips that either direction would run if it were free to."""
         return float(self.trips.sum(axis=0)[self.cost.argmin(axis=1)].max())
+
+
+def _track_hours(problem: Problem, ends: tuple[int, int] | None) -> float:
+    """Return how long one turning train keeps all the tracks busy, at the tighter end of a route."""
+    line = problem.line
+    berths = {depot.station: np.inf if depot.berths is None else depot.berths for depot in line.depots}
+    room = {end: max(berths.get(end, 0), line.turnback_tracks) for end in ends or ()}
+    return max(((line.turnaround_s + 2 * line.dwell_s[end]) / 3600 / room[end] for end in room), default=0.0)

@@ -15,13 +15,11 @@ import numpy as np
 from turnback.arrays import Bools, Floats, Ints
 from turnback.model.plan import Plan
 from turnback.schedule.frame import Frame
+from turnback.schedule.meter import Meter
 from turnback.schedule.spacing import Spacing
 
-_TICK_S = 10
-_WINDOW_S = 1800
 _DELAYS = 8
 _SWEEPS = 3
-_STEEPNESS = 2.0
 
 
 class Phasing:
@@ -43,9 +41,8 @@ class Phasing:
         ]
         return np.concatenate([*(times for times, _ in periods), self.frame.edges[-1:]]), np.vstack([*ends, whole_line])
 
-    def align(self, idle: tuple[Floats, Floats]) -> None:
-        """Try each move in turn and keep those that help. `idle` is the fluid's spare trains, as (times, trains)."""
-        meter = _Meter(self.frame, self.plans, idle)
+    def align(self, meter: Meter) -> None:
+        """Try each move in turn, and keep those that lower a new meter's strain."""
         for d in (0, 1):
             for p in range(len(self.plans)):
                 meter.count(d, p, *self._period(d, p))
@@ -96,51 +93,3 @@ class Phasing:
             and np.diff(times, append=end).min() >= rules.min_headway_s
             and np.diff(times[is_full], append=end).max() <= rules.max_headway_s
         )
-
-
-class _Meter:
-    """How many more trains than the fluid the departures take out of each turning place, tick by tick."""
-
-    def __init__(self, frame: Frame, plans: Sequence[Plan], idle: tuple[Floats, Floats]) -> None:
-        self.frame, self.plans = frame, plans
-        self.places = sorted({0, frame.line.size - 1, *(end for plan in plans for end in plan.section or ())})
-        self.start_s = frame.edges[0] - _WINDOW_S
-        self.clock = np.arange(self.start_s, frame.edges[-1] + frame.lead_s + _WINDOW_S, _TICK_S)
-        self.idle = np.interp(self.clock, *idle)
-        self.taken = np.zeros((len(self.places), len(self.clock)))
-        self.counted: dict[tuple[int, int], list[tuple[int, Ints, int]]] = {}
-        for d in (0, 1):
-            for p, (first, last) in enumerate(frame.spans):
-                for service, frequency in enumerate((plans[p].full[d], plans[p].short[d])):
-                    for place, lag_s, sign in self._ends(d, p, service):
-                        ramp = np.clip(self.clock - lag_s - first, 0, last - first) * frequency / 3600
-                        self.taken[place] -= sign * np.diff(ramp, prepend=0)
-
-    def _ends(self, direction: int, period: int, service: int) -> list[tuple[int, int, int]]:
-        route = self.plans[period].section if service else (0, self.frame.line.size - 1)
-        if route is None:
-            return []
-        origin, end = route[direction], route[1 - direction]
-        arrivals, departures = self.frame.times
-        ready_s = departures[direction, end] + self.frame.turnaround_s + _TICK_S - 1
-        return [(self.places.index(origin), arrivals[direction, origin], 1), (self.places.index(end), ready_s, -1)]
-
-    def count(self, direction: int, period: int, times: Ints, is_full: Bools) -> None:
-        """Replace one period's departures."""
-        for place, ticks, sign in self.counted.get((direction, period), ()):
-            self.taken[place, ticks] -= sign
-        self.counted[direction, period] = [
-            (place, (trips + (lag_s - self.start_s)) // _TICK_S, sign)
-            for service, trips in enumerate((times[is_full], times[~is_full]))
-            for place, lag_s, sign in self._ends(direction, period, service)
-        ]
-        for place, ticks, sign in self.counted[direction, period]:
-            self.taken[place, ticks] += sign
-
-    def strain(self) -> float:
-        """Return a measure that grows quickly with the trains needed beyond the fluid's."""
-        blocks = self.taken.shape[1] // 30
-        peaks = self.taken.cumsum(axis=1)[:, : blocks * 30].reshape(len(self.places), blocks, 30).max(axis=2)
-        span = _WINDOW_S // (30 * _TICK_S)
-        lasting = np.max([peaks[:, k : blocks - span + k] for k in range(span)], axis=0).sum(axis=0)
-        return float(np.exp(_STEEPNESS * (lasting - self.idle[span * 15 :: 30][: len(lasting)])).sum())

@@ -12,6 +12,7 @@ from turnback.schedule.costs import Schedule, cost_day
 from turnback.schedule.duties import build_duties
 from turnback.schedule.frame import Frame
 from turnback.schedule.frequencies import Frequencies, FrequencyProgram
+from turnback.schedule.meter import Meter
 from turnback.schedule.paths import lay_paths
 from turnback.schedule.phasing import Phasing
 from turnback.schedule.sections import section_choices
@@ -19,7 +20,9 @@ from turnback.schedule.sections import section_choices
 _WAITING_TRAINS = 1.5
 """A first guess at the trains that a timetable needs beyond the fluid's, as trains wait for their next departure."""
 _ROUNDS, _MOST_ROUNDS = 3, 6
-_CHOICES_TRIED = 3
+_CHOICES_TRIED = 2
+_USES = (0.95, 0.75, 0.55, 0.4, 0.2)
+"""The shares of tracks and spare paths to count on, each tried if the one before gives no day."""
 
 
 @dataclass
@@ -34,63 +37,90 @@ class Outcome:
 
 def search_day(frame: Frame, scope: Scope, step: Callable[[], None]) -> Outcome:
     """Search, calling `step` after each program. Nothing is proven: a better day, or any day, may be missed."""
-    outcome, budget = Outcome(), frame.common.trains.fleet - _WAITING_TRAINS
-    ranked = []
-    for sections in section_choices(frame, scope):
-        program = FrequencyProgram(frame, scope, sections)
-        ranked.append((program.estimate(budget), program))
-        step()
-    no_short_turn = ranked[-1]
-    ranked.sort(key=lambda item: item[0])
-    # With no short turn, fewer trains wait at turnbacks, so the estimates are unfair to it by about one train.
-    close = no_short_turn[1].estimate(budget + 1) < ranked[0][0]
-    for estimate, program in dict.fromkeys([*ranked[:_CHOICES_TRIED], no_short_turn]):
-        if math.isfinite(estimate) and (outcome.best is None or (close and program is no_short_turn[1])):
-            _fit_fleet(program, budget + (program is no_short_turn[1]) / 2, outcome, step)
-    return outcome
-
-
-def _fit_fleet(program: FrequencyProgram, budget: float, outcome: Outcome, step: Callable[[], None]) -> None:
-    """Move the fluid's budget of trains until the duties just fit the fleet."""
-    fleet = program.frame.common.trains.fleet
-    fits, too_many = -math.inf, fleet + 0.25
-    built: dict[tuple[Plan, ...], Schedule | None] = {}
-    for turn in range(_MOST_ROUNDS):
-        # The last resort is the day that needs fewest trains.
-        budget = budget if turn < _MOST_ROUNDS - 1 else 0
-        found = program.solve(budget)
-        step()
-        if found is None:
-            return
-        if found.plans not in built:
-            built[found.plans] = _timetable(program.frame, found)
+    search, budget = _Search(frame, step), frame.common.trains.fleet - _WAITING_TRAINS
+    choices, to_beat = section_choices(frame, scope), math.inf
+    for use in _USES:
+        ranked = []
+        for sections in choices:
+            program = FrequencyProgram(frame, scope, sections, use)
+            # With no short turn there are two places where trains wait, not four.
+            trains = budget + (0 if any(sections) else _WAITING_TRAINS / 2)
+            ranked.append((program.estimate(trains), trains, program))
             step()
-        day = built[found.plans]
-        outcome.fewest_trains = min(outcome.fewest_trains, day.trains if day else math.inf)
-        if day and day.trains <= fleet:
-            if day.objective + found.steering < outcome.score:
+        ranked.sort(key=lambda item: item[0])
+        jammed = []
+        for rank, (estimate, trains, program) in enumerate(ranked):
+            if estimate < to_beat and (rank < _CHOICES_TRIED or not any(program.sections)):
+                fitted = search.fit_fleet(program, trains)
+                to_beat = estimate if fitted else to_beat
+                jammed += [program.sections] if fitted is None else []
+        if not jammed:
+            break  # only a day that did not fit the tracks is helped by leaving more room
+        choices = jammed if search.outcome.best else choices
+    return search.outcome
+
+
+class _Search:
+    """The days built so far."""
+
+    def __init__(self, frame: Frame, step: Callable[[], None]) -> None:
+        self.frame, self.step, self.outcome = frame, step, Outcome()
+        self.built: dict[tuple[Plan, ...], Schedule | None] = {}
+
+    def fit_fleet(self, program: FrequencyProgram, budget: float) -> bool | None:
+        """Move the fluid's budget of trains until the duties just fit the fleet.
+
+        Return whether they did, or None if the tracks allowed no duties at all.
+        """
+        fleet = self.frame.common.trains.fleet
+        fits, too_many = -math.inf, fleet + 0.25
+        for turn in range(_MOST_ROUNDS):
+            # The last resort is the day that needs fewest trains.
+            budget = budget if turn < _MOST_ROUNDS - 1 else 0
+            if (found := program.solve(budget)) is None:
+                break
+            if (day := self._day(found)) is None:
+                return math.isfinite(fits) or None
+            if day.trains <= fleet:
+                fits, budget = budget, budget + fleet - day.trains + 0.5
+                if found.trains < fits - 2 and day.trains < fleet:
+                    break  # the fleet is not what holds the plan back
+            elif found.trains > budget + 1:
+                break  # far from the budget, and already as few as the fluid can do with
+            else:
+                too_many = min(found.trains, budget)
+                budget = too_many - (day.trains - fleet - 0.5)
+            if math.isfinite(fits) and (turn + 1 >= _ROUNDS or too_many - fits < 0.3):
+                break
+            if not fits < budget < too_many:
+                budget = (fits + too_many) / 2
+        return math.isfinite(fits)
+
+    def _day(self, found: Frequencies) -> Schedule | None:
+        self.step()
+        if found.plans not in self.built:
+            self.built[found.plans] = _timetable(self.frame, found)
+            self.step()
+        day, outcome = self.built[found.plans], self.outcome
+        if day:
+            outcome.fewest_trains = min(outcome.fewest_trains, day.trains)
+            if day.trains <= self.frame.common.trains.fleet and day.objective + found.steering < outcome.score:
                 outcome.best, outcome.score = day, day.objective + found.steering
-            if found.trains < budget - 2 and day.trains < fleet:
-                return  # the fleet is not what holds the plan back
-            fits, budget = budget, budget + fleet - day.trains + 0.5
-        elif found.trains > budget + 1:
-            return  # far from the budget, and already as few as the fluid can do with
-        else:
-            too_many = min(found.trains, budget)
-            budget = too_many - (day.trains - fleet - 0.5 if day else max(1, 0.08 * too_many))
-        if math.isfinite(fits) and (turn + 1 >= _ROUNDS or too_many - fits < 0.3):
-            return
-        if not fits < budget < too_many:
-            budget = (fits + too_many) / 2
+        return day
 
 
 def _timetable(frame: Frame, found: Frequencies) -> Schedule | None:
-    phasing = Phasing(frame, found.plans)
-    # Departures on the hour are easier to remember, so they move only if trains or tracks are short.
-    for align in (False, True) if found.trains < frame.common.trains.fleet - 4 else (True,):
-        if align:
-            phasing.align(found.idle)
-        trips = build_duties(frame, found.plans, [lay_paths(frame, *phasing.trips(d)) for d in (0, 1)])
-        if trips and ((day := cost_day(frame, found.plans, trips)).trains <= frame.common.trains.fleet or align):
+    """Build duties, with departures moved only as far as trains or tracks require: even times are easier to keep."""
+    phasing, fleet = Phasing(frame, found.plans), frame.common.trains.fleet
+
+    def built(snug: bool = False) -> Schedule | None:
+        trips = build_duties(frame, found.plans, [lay_paths(frame, *phasing.trips(d)) for d in (0, 1)], snug)
+        return cost_day(frame, found.plans, trips) if trips else None
+
+    if found.trains < fleet - 4 and (day := built()) and day.trains <= fleet:
+        return day
+    for tracks in (False, True):
+        phasing.align(Meter(frame, found.plans, found.idle, tracks))
+        if day := built():
             return day
-    return None
+    return built(snug=True)

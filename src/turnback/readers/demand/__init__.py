@@ -48,6 +48,8 @@ def _shape(table: Table, reading: Reading) -> Columns | Matrix | None:
 
 
 def _not_demand(name: str, tables: Sequence[Table], reading: Reading) -> InputError:
+    if not any(table.head for table in tables):
+        return InputError(f"{name} is empty. Export it again.")
     return InputError(
         f"{name} is neither a matrix of this line's stations (such as {reading.names.stations[0]}) nor a table with "
         f"origin and destination columns. {first_row_text(tables)} Name the columns in [demand.columns], "

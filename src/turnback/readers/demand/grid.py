@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from turnback.errors import InputError
 from turnback.readers.demand.orientation import is_axis_label
 from turnback.readers.demand.reading import Reading
-from turnback.readers.headers import is_total
+from turnback.readers.headers import is_total, is_units
 from turnback.readers.names import StationNames
 from turnback.readers.numbers import is_number
 from turnback.readers.table import Row, Table
@@ -84,11 +84,13 @@ def grid_of(matrix: Matrix, names: StationNames) -> Grid:
         has_counts = any(_is_count(cell) for i, cell in enumerate(row.cells) if i != side)
         if header and row.number <= header.number:
             titles.append(row)
-        elif _adds_up(label, names) and has_counts:
+        elif _adds_up(label, names) and (has_counts or (len(filled) > 1 and bool(body))):
             totals.append((label, False))
-        elif names.find(label) is not None or (has_counts and (body or header or _is_count(filled[-1]))):
+        elif names.find(label) is not None or (
+            has_counts and (body or header or _is_count(filled[-1])) and not is_units(row)
+        ):
             body.append(row)
-        elif body and len(filled) > 1:
+        elif body and len(filled) > 1 and (label or side is None):
             body.append(row)  # not a note, so its cells get reported
         else:
             titles.append(row)

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
-from turnback.arrays import Bools, Floats, Ints
+from turnback.arrays import Floats, Ints
 from turnback.clock import DAY_S, HOUR_S
 from turnback.errors import InputError
 from turnback.model.counts import Trips
 from turnback.readers.demand.columns import Columns
 from turnback.readers.demand.moments import NONE, MomentReader, Moments, Place
+from turnback.readers.demand.noise import data_rows
 from turnback.readers.demand.reading import Ends, Reading
 from turnback.readers.frames import ROW, column, distinct
-from turnback.readers.headers import is_total
 from turnback.readers.times import close_span
-from turnback.text import clean, fold, listing, quote
+from turnback.text import listing, quote
 
 _ENDS = ("origin", "destination")
 _SHORTEST_BAND_S = 300
@@ -46,10 +46,16 @@ class _RowReader:
         self.counted = "count" in self.roles or bool(columns.periods)
 
     def read(self) -> list[Trips]:
-        frames = (self._data_rows(frame) for frame in self.table.batches(self.header.last_row))
-        batches = [batch for frame in frames if frame.height for batch in self._batches(frame)]
-        if not batches:
+        batches: list[_Batch] = []
+        rows = 0
+        for frame in self.table.batches(self.header.last_row):
+            if (frame := data_rows(frame, self.header, self.reading.names)).height:
+                batches += self._batches(frame)
+                rows += frame.height
+        if not rows:
             raise InputError(f"{self.table.name} has a header but no rows of trips. Export it again.")
+        if not batches:
+            return []
         ordinals = self.moments.ordinals()
         if "time" not in self.roles and not self.columns.periods:
             self._settle_times_in_dates(batches)
@@ -63,77 +69,52 @@ class _RowReader:
     def _place(self, frame: pl.DataFrame, index: int) -> Place:
         return lambda position: self.table.place(frame[ROW][position], self.header.row.cells[index])
 
-    def _data_rows(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """Drop empty rows, totals, footnotes and repeats of the header, and refuse rows that are too wide."""
-        header, names = self.header, self.reading.names
-        ends = [column(frame, self.roles[role]) for role in ("origin", "destination")]
-        odd = [[text for text in end.unique().to_list() if names.find(text) is None] for end in ends]
-        suspect = np.flatnonzero((ends[0].is_in(odd[0]) | ends[1].is_in(odd[1])).to_numpy())
-        drop = np.zeros(frame.height, dtype=bool)
-        if suspect.size:
-            rows = frame[suspect]
-
-            def where(role: str, texts: list[str]) -> Bools:
-                return column(rows, self.roles[role]).is_in(texts).to_numpy()
-
-            blank = [where(role, [t for t in texts if not clean(t)]) for role, texts in zip(_ENDS, odd, strict=True)]
-            for role, texts in zip(_ENDS, odd, strict=True):
-                drop[suspect] |= where(role, [t for t in texts if is_total(t) or fold(t) == fold(header.title(role))])
-            for i in suspect[blank[0] | blank[1]][:100_000]:
-                cells = [cell for text in frame.row(int(i))[1:] if (cell := clean(text or ""))]
-                footnote = (
-                    len(cells) == 1 and frame.width > 3 and not cells[0][0].isdigit() and names.find(cells[0]) is None
-                )
-                drop[i] |= not cells or footnote or any(map(is_total, cells))
-            drop |= frame.select(pl.all_horizontal(pl.exclude(ROW).fill_null("") == "")).to_series().to_numpy()
-        frame = frame.filter(~drop)
-        for index in range(header.width, frame.width - 1):
-            if (filled := (column(frame, index).str.strip_chars() != "").arg_true()).len():
-                raise header.too_wide(frame[ROW][filled[0]], [column(frame, index)[filled[0]]])
-        return frame
-
     def _batches(self, frame: pl.DataFrame) -> Iterator[_Batch]:
-        origins, destinations = (
+        ends = [
             Ends(*distinct(column(frame, self.roles[role])), self._place(frame, self.roles[role])) for role in _ENDS
-        )
-        dates = self._read_moments(frame, "date")
-        if dates is not None and (undated := np.flatnonzero(dates.date == NONE)).size:
-            raise self._wrong(frame, "date", int(undated[0]), "a date. Write it like 2025-08-31")
-        for count, moments in self._counts(frame):
-            if dates is not None:
-                moments = dates if moments is None else moments
+        ]
+        dates = None
+        for label, count in self._counts(frame):
+            origin, destination, known = self.reading.stations(ends[0], ends[1], count)
+            # A trip that never tapped out has no exit time either, so only the other rows' times are read.
+            rows = frame if known.all() else frame.filter(known)
+            if not rows.height:
+                continue
+            dates, moments = dates or self._dates(rows), self._times(rows, label)
+            if dates and moments:
                 moments.date = np.where(moments.date == NONE, dates.date, moments.date)
-            moments = moments or Moments(*np.full((4, frame.height), NONE, dtype=np.int32))
-            origin, destination, known = self.reading.stations(origins, destinations, count)
-            parts = (part[known] for part in (moments.date, moments.start_s, moments.end_s, moments.name))
-            date, start_s, end_s, name = parts
-            kept = count[known] if self.counted else np.broadcast_to(1.0, int(known.sum()))
-            yield _Batch(
-                origin[known],
-                destination[known],
-                kept,
-                Moments(date.astype(np.int16), start_s, end_s, name.astype(np.int8)),
-            )
+            moments = moments or dates or Moments(*np.full((4, rows.height), NONE, dtype=np.int32))
+            compact = replace(moments, date=moments.date.astype(np.int16), name=moments.name.astype(np.int8))
+            kept = count[known] if self.counted else np.broadcast_to(1.0, rows.height)
+            yield _Batch(origin[known], destination[known], kept, compact)
 
-    def _counts(self, frame: pl.DataFrame) -> Iterator[tuple[Floats, Moments | None]]:
+    def _counts(self, frame: pl.DataFrame) -> Iterator[tuple[str | None, Floats]]:
+        """Yield each column of counts, with its period if it has one of its own."""
         for index, label in self.columns.periods.items():
-            when = self.moments.read(pl.Series([label]), lambda _: self.table.place(self.header.row.number))
-            repeated = Moments(
-                *(np.repeat(part, frame.height) for part in (when.date, when.start_s, when.end_s, when.name))
+            yield label, np.nan_to_num(self._numbers(frame, index))
+        if not self.columns.periods:
+            count = self._numbers(frame, self.roles["count"]) if self.counted else np.ones(frame.height)
+            if (empty := np.flatnonzero(np.isnan(count))).size:
+                raise self._wrong(frame, "count", int(empty[0]), "a count. Write a number, 0 for none")
+            yield None, count
+
+    def _dates(self, frame: pl.DataFrame) -> Moments | None:
+        dates = self._read_moments(frame, "date")
+        if dates and (undated := np.flatnonzero(dates.date == NONE)).size:
+            raise self._wrong(frame, "date", int(undated[0]), "a date. Write it like 2025-08-31")
+        return dates
+
+    def _times(self, frame: pl.DataFrame, label: str | None) -> Moments | None:
+        if label is not None:
+            return self.moments.read(
+                pl.repeat(label, frame.height, eager=True), lambda _: self.table.place(self.header.row.number)
             )
-            yield np.nan_to_num(self._numbers(frame, index)), repeated
-        if self.columns.periods:
-            return
-        count = self._numbers(frame, self.roles["count"]) if self.counted else np.ones(frame.height)
-        if (empty := np.flatnonzero(np.isnan(count))).size:
-            raise self._wrong(frame, "count", int(empty[0]), "a count. Write a number, 0 for none")
-        moments = self._read_moments(frame, "time")
-        if moments is not None:
+        if moments := self._read_moments(frame, "time"):
             # A timestamp at midnight may be written as its date alone.
             moments.start_s[(moments.start_s == NONE) & (moments.name == NONE)] = 0
-            if (ends := self._read_moments(frame, "end")) is not None:
+            if ends := self._read_moments(frame, "end"):
                 moments.end_s = self._band_ends(frame, moments.start_s, ends)
-        yield count, moments
+        return moments
 
     def _numbers(self, frame: pl.DataFrame, index: int) -> Floats:
         return self.table.numbers.read(column(frame, index), self._place(frame, index), "the count", counts=True)

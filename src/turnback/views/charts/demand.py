@@ -33,7 +33,7 @@ def period_axis(labels: Sequence[str]) -> dict[str, Any]:
     """Return an x axis of periods at 0, 1, 2 and so on, with as many labels as a phone has room for."""
     clocked = all(label[:2].isdigit() for label in labels)
     at = list(range(0, len(labels), -(-len(labels) // (4 if clocked else 12))))
-    axis = {"tickvals": at, "range": [-0.7, len(labels) - 0.3], "showgrid": False, "ticks": "outside"}
+    axis = {"tickvals": at, "range": [-0.7, len(labels) - 0.3], "showgrid": False}
     if clocked:
         return axis | {"ticktext": [labels[i][:5] for i in at], "title": "period beginning", "tickangle": 0}
     return axis | {"ticktext": [style.wrapped(labels[i]) for i in at]}

@@ -57,7 +57,7 @@ def figure(traces: Sequence[Any], height: float, x: dict[str, Any], y: dict[str,
         "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top"},
         "hoverlabel": {"align": "left", "namelength": -1},
         "hovermode": "closest",
-        "xaxis": axis | _titled(x),
+        "xaxis": axis | {"ticks": "outside", "tickcolor": GREY} | _titled(x),
         "yaxis": axis | _titled(y),
     }
     return go.Figure(list(traces), house | layout)

@@ -1,0 +1,101 @@
+"""The checker on a timetable written on paper, then on that timetable with one thing wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from turnback.model.line import Depot, Line
+from turnback.model.problem import Rules
+from turnback.schedule.checker import find_faults
+from turnback.schedule.timetable import Trip
+
+# A, B, C, D: 100 s apart with 20 s stops. A and D have depots, and C can turn trains.
+LINE = Line(
+    "Paper",
+    tuple("ABCD"),
+    np.arange(4.0),
+    np.full(3, 100.0),
+    np.full(4, 20.0),
+    np.array([True, False, True, True]),
+    turnaround_s=180,
+    turnback_tracks=1,
+    depots=(Depot(0, berths=2), Depot(3)),
+)
+RULES = Rules(min_headway_s=120, max_headway_s=600)
+
+
+def trip(train, name, kind, first, last, leaves):
+    stations = tuple(range(first, last + 1) if first < last else range(first, last - 1, -1))
+    departures = tuple(leaves + 120 * i for i in range(len(stations)))
+    return Trip(train, name, kind, int(last < first), stations, tuple(t - 20 for t in departures), departures)
+
+
+GOOD = [
+    trip("1", "u1", "full", 0, 3, 1000),
+    trip("1", "d2", "full", 3, 0, 1600),
+    trip("2", "d1", "full", 3, 0, 1000),
+    trip("2", "u2", "full", 0, 3, 1600),
+    trip("3", "s", "short", 0, 2, 1300),
+    trip("3", "e", "empty", 2, 0, 1900),
+]
+
+
+def rules_broken(changes=None, more=(), line=LINE, rules=RULES, fleet=3, service=(1000, 1600)):
+    trips = [(changes or {}).get(each.name, each) for each in GOOD]
+    return {fault.rule for fault in find_faults([*filter(None, trips), *more], line, rules, fleet, service)}
+
+
+def test_the_good_timetable_passes():
+    assert rules_broken() == set()
+
+
+@pytest.mark.parametrize(
+    ("rule", "arguments"),
+    [
+        ("fleet", {"fleet": 2}),
+        ("service", {"service": (999, 1600)}),
+        ("service", {"service": (1000, 1700)}),
+        ("max_headway", {"rules": Rules(120, 599)}),
+        ("min_headway", {"changes": {"e": trip("3", "e", "empty", 2, 0, 1839)}}),
+        ("spacing", {"changes": {"s": trip("3", "s", "short", 0, 2, 1130)}}),
+        ("run_time", {"line": replace(LINE, run_s=np.array([100, 100.5, 100]))}),
+        ("dwell", {"line": replace(LINE, dwell_s=np.array([20, 20, 20, 21]))}),
+        ("turnaround", {"line": replace(LINE, turnaround_s=221)}),
+        ("turnback", {"line": replace(LINE, turnback=np.zeros(4, dtype=bool))}),
+        ("continuity", {"changes": {"e": trip("3", "e", "empty", 1, 0, 2020)}}),
+        ("depot", {"changes": {"e": trip("3", "e", "empty", 2, 1, 1900)}, "also": "depot_balance"}),
+        ("depot_balance", {"changes": {"e": trip("3", "e", "empty", 2, 3, 2100)}}),
+        ("berths", {"line": replace(LINE, depots=(Depot(0, berths=1), Depot(3)))}),
+        ("route", {"changes": {"e": replace(GOOD[5], direction=0)}}),
+        ("route", {"changes": {"e": Trip("3", "e", "empty", 1, (2, 0), (1900, 2140), (1900, 2140))}}),
+        ("route", {"changes": {"e": replace(GOOD[5], kind="full")}, "rules": Rules(120, 900)}),
+        (
+            "turnback_tracks",
+            {"more": [trip("4", "a", "empty", 3, 2, 1300), trip("4", "b", "empty", 2, 3, 2100)], "fleet": 4},
+        ),
+    ],
+)
+def test_each_fault_is_caught_alone(rule, arguments):
+    arguments = dict(arguments)
+    expected = {rule, arguments.pop("also", rule)}
+    assert rules_broken(**arguments) == expected
+
+
+@pytest.mark.parametrize(
+    "times",
+    [((1400, 2000, 2120), (1400, 2020, 2120)), ((1420, 1520, 2100), (1420, 2000, 2100))],
+    ids=["moving", "standing"],
+)
+def test_overtaking(times):
+    slow = Trip("4", "slow", "empty", 1, (3, 2, 1), *times)
+    assert "overtaking" in rules_broken(more=[slow], fleet=4)
+
+
+def test_berths_count_trains_that_gather_during_the_day():
+    visits = [
+        trip(str(k), f"{way}{k}", "empty", *ends, start + 200 * k)
+        for k in (4, 5)
+        for way, ends, start in (("in", (3, 0), 2000), ("out", (0, 3), 5000))
+    ]
+    assert rules_broken(more=visits, fleet=5) == {"berths"}

@@ -1,0 +1,190 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import turnback
+from tests.files import OD, write_problem
+from tests.lines import KINDS, random_problem
+from tests.oracles import plain
+from turnback.model.problem import Rules, Trains
+from turnback.schedule.checker import find_faults
+from turnback.schedule.sections import cheapest_paths
+
+TIDAL = [0.4, 1.5, 1.5, 0.5, -1.4, -0.5]
+
+
+def assert_sound(result):
+    """Check a day from its trips, with none of the builder's own figures."""
+    assert result.status == "feasible", result.summary()
+    scenario, frame, line = result.scenario, result.frame, result.scenario.line
+    service = (frame.edges[0], frame.edges[-1])
+    assert find_faults(result.trips, line, scenario.rules, scenario.trains.fleet, service) == []
+    assert result.trains == len({trip.train for trip in result.trips})
+    assert (
+        result.delivered + result.unserved
+        == pytest.approx(result.passengers)
+        == result.account.used * scenario.settings.demand.scale
+    )
+    assert result.paired is None or result.objective <= result.paired.objective
+
+    km = {
+        kind: sum(np.ptp(line.km[list(t.stations)]) for t in result.trips if t.kind == kind)
+        for kind in ("full", "short", "empty")
+    }
+    assert result.train_km - result.empty_km == pytest.approx(km["full"] + km["short"])
+    assert result.empty_km >= km["empty"] + 2 * result.trains * min(d.access_km for d in line.depots) - 1e-6
+
+    anything_goes = replace(frame.early, trains=Trains(10**6, 10**9), rules=Rules(30, 86_400, 0, 1))
+    waiting, variance = plain.score(anything_goes, next(iter(result.periods.values())))[1], 0
+    for (start, end), problem, plan in zip(frame.spans, frame.problems, result.periods.values(), strict=True):
+        _, hourly_wait, _, hourly_variance, _ = plain.score(
+            replace(problem, trains=replace(problem.trains, fleet=10**6)), plan
+        )
+        waiting, variance = waiting + hourly_wait * problem.hours, variance + hourly_variance * problem.hours
+        for d, (kind, frequency) in itertools.product((0, 1), (("full", plan.full), ("short", plan.short))):
+            paths = [
+                t.departures[0] - frame.times[1][d, t.stations[0]]
+                for t in result.trips
+                if (t.kind, t.direction) == (kind, d)
+            ]
+            assert sum(start <= path < end for path in paths) == pytest.approx(frequency[d] * problem.hours)
+    weights = scenario.weights
+    assert result.objective == pytest.approx(
+        weights.waiting * waiting + weights.distance * result.train_km + weights.balance * variance
+    )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(2))
+def test_random_lines(tmp_path, kind, seed):
+    problem = random_problem(seed, kind)
+    problem = replace(problem, od=problem.od * 0.7, trains=Trains(problem.trains.fleet + 3, 1000))
+    assert_sound(turnback.day(turnback.load(write_problem(tmp_path, problem, [0.3, 1, 0.4, -0.9]))))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"trains__fleet": 9},
+        {"line__turnback_tracks": 1, "line__turnaround_s": 60},
+        {"line__depots": [{"station": "Centre"}]},
+        {"line__depots": [{"station": "Café Nord", "berths": 4}, {"station": "End", "berths": 6}]},
+        {"day__period_minutes": 30},
+        {"day__service": "07:20-12:40"},
+        {"rules__min_headway_s": 150.5, "line__turnaround_s": 170.2},
+        {"weights__distance": 0},
+    ],
+    ids=lambda keys: next(iter(keys)),
+)
+def test_limits_and_odd_settings(folder, keys):
+    assert_sound(turnback.day(folder.hourly(TIDAL, **keys)))
+
+
+def test_paired_no_short_turn_and_ratio(folder):
+    scenario = folder.hourly(TIDAL, trains__fleet=10)
+    free, paired, through, ratio = (
+        turnback.day(scenario, **only) for only in ({}, {"paired": True}, {"no_short_turn": True}, {"mode": "ratio"})
+    )
+    for result in (free, paired, through, ratio):
+        assert_sound(result)
+    assert free.paired.objective == paired.objective
+    assert free.gain_over_paired == pytest.approx(1 - free.objective / paired.objective)
+    assert all(plan.paired for plan in paired.periods.values())
+    assert not any(trip.kind == "short" for trip in through.trips)
+    assert all(s % f == 0 or f % s == 0 for p in ratio.periods.values() for f, s in zip(p.full, p.short, strict=True))
+    assert turnback.day(scenario).trips == free.trips
+
+
+def test_surplus_trains_cannot_pile_up_beyond_the_fleet(folder):
+    """Each hour alone sends more trains up than down; over five hours they must come back."""
+    scenario = folder.hourly(
+        [1.5] * 5, line__depots=[{"station": "Café Nord"}, {"station": "End"}], weights__distance=60
+    )
+    hour = turnback.plan(scenario).plan
+    assert hour.full[0] + hour.short[0] > hour.full[1] + hour.short[1]
+    assert_sound(result := turnback.day(scenario))
+    crossing = [t.direction for t in result.trips if {1, 2} <= set(t.stations)]
+    assert crossing.count(0) == crossing.count(1)
+
+
+def test_a_day_past_midnight(folder):
+    assert_sound(result := turnback.day(folder.hourly([1, 1, 0.5], first_hour=22)))
+    assert max(trip.departures[0] for trip in result.trips if trip.kind == "full") == 25 * 3600
+
+
+def test_simulated_waiting_agrees_with_the_model_in_a_steady_one_to_one_day(folder):
+    keys = {"rules__min_headway_s": 450, "trains__capacity": 1100, "trains__fleet": 20, "weights__distance": 100}
+    result = turnback.day(folder.hourly([1] * 16, **keys), paired=True)
+    assert {(plan.full, plan.short) for plan in list(result.periods.values())[1:-1]} == {((4, 4), (4, 4))}
+    assert result.simulation.waiting_h == pytest.approx(result.waiting_h, rel=0.01)
+
+
+def test_the_limit_on_section_changes(folder):
+    rows = [("hour", "origin", "destination", "count")]
+    for hour in range(7, 13):
+        ends = ("Café Nord", "Bay, East") if hour < 10 else ("Dock", "End")
+        rows += [(hour, *ends, 9000), (hour, *ends[::-1], 9000)]
+    keys = {"day__service": "07:00-13:00", "trains__fleet": 30, "weights__distance": 60}
+    free, fixed = (turnback.day(folder.load(rows, day__max_section_changes=n, **keys)) for n in (2, 0))
+    assert [result.to_dict()["section_changes"] for result in (free, fixed)] == [1, 0]
+    assert free.objective < fixed.objective
+    assert turnback.day(folder.load(day__min_change_gain=0.5, **keys)).to_dict()["section_changes"] == 0
+
+
+@given(st.integers(0, 999), st.integers(0, 3), st.sampled_from([0, 0.3]))
+def test_cheapest_sections_equal_brute_force(seed, limit, change_cost):
+    costs = np.random.default_rng(seed).random((5, 3))
+
+    def changes(path):
+        return np.count_nonzero(np.diff(path))
+
+    def cost(path):
+        return costs[range(5), path].sum() + change_cost * changes(path)
+
+    found = cheapest_paths(costs, change_cost, limit)[-1]
+    assert changes(found) <= limit
+    assert cost(found) == pytest.approx(
+        min(cost(p) for p in itertools.product(range(3), repeat=5) if changes(p) <= limit)
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "conflict"),
+    [
+        ({"trains__fleet": 3}, "fleet"),
+        ({"scale": 9}, "capacity"),
+        ({"line__depots__0__berths": 2}, "berths"),
+        (
+            {"line__turnaround_s": 1500, "line__turnback_tracks": 1, "trains__fleet": 30, "scale": 0.2},
+            "turnback_tracks",
+        ),
+    ],
+)
+def test_no_runnable_day_says_why_and_what_helps(folder, keys, conflict):
+    scenario = folder.hourly([1, -1], **keys)
+    result = turnback.day(scenario)
+    assert (result.status, result.trips) == ("infeasible", ())
+    assert conflict in result.diagnosis.conflict
+    remedy = result.diagnosis.remedies[0]
+    if conflict in ("fleet", "turnback_tracks"):
+        assert_sound(turnback.day(scenario.with_settings({remedy.key: remedy.value})))
+
+
+def test_what_a_day_refuses(folder):
+    with pytest.raises(turnback.InputError, match="demand by time of day"):
+        turnback.day(folder.load())
+    with pytest.raises(turnback.InputError, match="whole trains"):
+        turnback.day(folder.hourly([1]), mode="flexible")
+    with pytest.raises(turnback.InputError, match="before 00:00"):
+        turnback.day(folder.hourly([1], first_hour=0))
+
+
+def test_riders_outside_the_service_are_unserved_not_lost(folder):
+    result = turnback.day(folder.hourly([0.5] * 6, day__service="07:00-09:00"))
+    assert result.passengers == pytest.approx(3 * OD.sum())
+    assert 1.9 * OD.sum() < result.unserved == result.simulation.outside_service
+    assert any("outside day.service" in warning for warning in result.warnings)
