@@ -41,32 +41,41 @@ class _Way:
     leaves: Ints
 
 
-def build_duties(frame: Frame, plans: Sequence[Plan], paths: Sequence[Paths], snug: bool) -> tuple[Trip, ...] | None:
-    """Return trips with trains, or None if tracks and berths allow none. Trains pass the fleet only if they must.
+def build_duties(
+    frame: Frame, plans: Sequence[Plan], paths: Sequence[Paths], snug: bool
+) -> tuple[tuple[Trip, ...], int] | None:
+    """Return trips with trains, and how many more trains or berths they need than there are: 0 if they can be run.
 
-    A turning train takes a track from its arrival to its departure; with `snug`, only between its two dwells.
+    Return None if the turnback tracks allow no duties. A turning train takes a track from its arrival to its
+    departure; with `snug`, only between its two dwells.
     """
     program, line = Program(), frame.line
     places = np.array(frame.places({plan.section for plan in plans}))
     ways = [_add_way(program, frame, paths[d], d, places[::-1] if d else places) for d in (0, 1)]
     depots, overnight = {depot.station: depot for depot in line.depots}, []
+    (over,) = program.variables(1, _OVER_FLEET_KM, whole=True)
     for place in places:
         depot = depots.get(place)
         berths = 0 if depot is None else np.inf if depot.berths is None else depot.berths
-        (start,) = program.variables(1, _TRAIN_KM + 2 * depot.access_km if depot else 0, high=berths, whole=True)
-        _add_place(program, frame, ways, place, start, max(berths, line.turnback_tracks), snug)
+        cost, most = (_TRAIN_KM + 2 * depot.access_km, np.inf) if depot else (0, 0)
+        start, berthed = program.variables(2, [cost, 0], [0, -np.inf], [most, berths], whole=True)
+        program.add(program.rows(1), [start, berthed, over], [1, -1, -1 if depot else 0])
+        _add_place(program, frame, ways, place, (start, berthed), max(berths, line.turnback_tracks), snug)
         overnight.append(start)
-    (over,) = program.variables(1, _OVER_FLEET_KM)
-    fleet = program.rows(1, -np.inf, frame.common.trains.fleet)
-    program.add(fleet, [*overnight, over], [*[1] * len(overnight), -1])
+    program.add(program.rows(1, -np.inf, frame.most_trains), [*overnight, over], [*[1] * len(overnight), -1])
 
     # The program is nearly a network flow, so its relaxation is often whole already.
     solver = Solver(program)
-    cost = solver.solve()
-    if np.isfinite(cost) and np.abs((values := solver.values()) - np.rint(values)).max() > 1e-6:
-        solver = Solver(program, relaxed=False, gap=min(0.02, 20 / (cost + 1)))
+    if np.isfinite(cost := solver.solve()) and (short_by := np.ceil(solver.values()[over] - 1e-6)):
+        program.low[over] = short_by
+        solver.bound(over, short_by, np.inf)
         cost = solver.solve()
-    return _assign_trains(frame, ways, solver.values() > 0.5) if np.isfinite(cost) else None
+    if np.isfinite(cost) and np.abs((values := solver.values()) - np.rint(values)).max() > 1e-6:
+        solver = Solver(program, relaxed=False, gap=0.1)
+        cost = solver.solve()
+    if not np.isfinite(cost):
+        return None
+    return _assign_trains(frame, ways, solver.values() > 0.5), round(solver.values()[over])
 
 
 def _add_way(program: Program, frame: Frame, paths: Paths, direction: int, places: Ints) -> _Way:
@@ -94,9 +103,9 @@ def _add_way(program: Program, frame: Frame, paths: Paths, direction: int, place
 
 
 def _add_place(
-    program: Program, frame: Frame, ways: list[_Way], place: int, start: int, room: float, snug: bool
+    program: Program, frame: Frame, ways: list[_Way], place: int, starts: tuple[int, int], room: float, snug: bool
 ) -> None:
-    """Keep the place's pool from running dry, and its standing trains within `room`."""
+    """Keep the place's pool from running dry, and its standing trains within `room`. `starts` open those two counts."""
     ready, leaving, coming, going = [], [], [], []
     for way in ways:
         i = int(np.flatnonzero(way.places == place)[0])
@@ -117,10 +126,10 @@ def _add_place(
             come, go = np.where(changes, way.occupied[:, i - 1], come), np.where(changes, way.occupied[:, i], go)
         coming.append([arrival, come])
         going.append([departure, go])
-    end = _running_total(program, start, np.hstack(leaving), np.hstack(ready), -1, 0, np.inf)
-    program.add(program.rows(1), [start, end], [1, -1])
+    end = _running_total(program, starts[0], np.hstack(leaving), np.hstack(ready), -1, 0, np.inf)
+    program.add(program.rows(1), [starts[0], end], [1, -1])
     if np.isfinite(room):
-        _running_total(program, start, np.hstack(coming), np.hstack(going), 1, -np.inf, room)
+        _running_total(program, starts[1], np.hstack(coming), np.hstack(going), 1, -np.inf, room)
 
 
 def _running_total(program: Program, start: int, risks: Ints, reliefs: Ints, sign: int, low: float, high: float) -> int:

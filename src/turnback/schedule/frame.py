@@ -77,6 +77,16 @@ class Frame:
         return math.ceil(self.line.turnaround_s)
 
     @property
+    def berths(self) -> float:
+        """The berths of all depots together."""
+        return sum(math.inf if depot.berths is None else depot.berths for depot in self.line.depots)
+
+    @property
+    def most_trains(self) -> int:
+        """The trains that can be used: each needs a berth for the night."""
+        return int(min(self.common.trains.fleet, self.berths))
+
+    @property
     def lead_s(self) -> int:
         """How long before and after the service empty trains may have paths."""
         return int(self.times[1].max()) + self.turnaround_s + 7200

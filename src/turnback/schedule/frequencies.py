@@ -21,6 +21,7 @@ from turnback.schedule.program import Program, Solver
 from turnback.schedule.sections import Sections, count_changes
 
 _STEP_S = 900
+_OVERFLOW = 0.05
 _TRIED = 4
 _DEAD_END = 0.005
 """More options are tried while the best so far costs this share of the day."""
@@ -189,7 +190,7 @@ class FrequencyProgram:
         arrivals, departures = frame.times
         clock = np.arange(steps[0] - _STEP_S, steps[-1] + departures.max() + frame.turnaround_s + 2 * _STEP_S, _STEP_S)
         periods, depots = np.array(frame.edges), {depot.station: depot for depot in line.depots}
-        stocks = []
+        stocks: list[Ints] = []
         for i, place in enumerate(self.places):
             depot = depots.get(place)
             room = (
@@ -199,14 +200,16 @@ class FrequencyProgram:
                 if depot.berths is None
                 else depot.berths
             )
-            stock = program.variables(len(clock) - 1, high=max(room, 0.5))
-            program.high[stock[-1]] = room if depot else 0
+            # Trains beyond the room are dear, not forbidden: a program with no solution is slow to prove so.
+            within = program.variables(len(clock) - 1, high=max(room, 0.5))
+            stock = np.stack([within, program.variables(len(within), _OVERFLOW * self.scale)])
+            program.high[stock[0, -1]], program.cost[stock[1, -1]] = room if depot else 0, self.scale
             if depot:
-                program.cost[stock[-1]] = 2 * depot.access_km * frame.common.weights.distance + 1e-6 * self.scale
-            stocks.append(stock)
+                program.cost[stock[0, -1]] = 2 * depot.access_km * frame.common.weights.distance + 1e-6 * self.scale
+            stocks += list(stock)
             # The stock at the end of the day is also the stock at its start.
-            rows = program.rows(len(stock))
-            program.add(rows, np.stack([stock, np.roll(stock, 1)]), [[-1], [1]])
+            rows = program.rows(len(within))
+            program.add(rows, np.stack([stock, np.roll(stock, 1, axis=1)]), [[[-1]], [[1]]])
 
             def flow(edges: Floats, variables: Ints, signs: Floats | int, rows: Ints = rows) -> None:
                 done = np.clip((clock[:, None] - edges[:-1]) / np.diff(edges), 0, 1)

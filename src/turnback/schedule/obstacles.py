@@ -22,7 +22,7 @@ def explain(frame: Frame, scope: Scope, outcome: Outcome, step: Callable[[], Non
     def attempt(**changes: object) -> Outcome:
         return search_day(frame.changed(**changes), scope, step)
 
-    if math.isfinite(needed := outcome.fewest_trains):
+    if trains.fleet < (needed := outcome.fewest_trains) <= frame.berths and math.isfinite(needed):
         reason = f"The leanest timetable found needs {needed:.0f} trains, and the fleet is {trains.fleet}."
         enough = next(
             (n for n in range(int(needed), int(needed) + 3) if attempt(trains=replace(trains, fleet=n)).best), None
@@ -42,7 +42,9 @@ def explain(frame: Frame, scope: Scope, outcome: Outcome, step: Callable[[], Non
             reason = f"No plan meets every constraint in {frame.label(period)}, with any fleet. The changes are for that period."
             return Diagnosis(reason, found.conflict, tuple(r for r in found.remedies if r.value != "flexible"))
 
-    for more in (1, 2, 4, 8, 16, trains.fleet) if any(d.berths is not None for d in line.depots) else ():
+    enough_each = math.ceil(max(trains.fleet - frame.berths, 1) / len(line.depots))
+    limited = any(depot.berths is not None for depot in line.depots)
+    for more in (enough_each, 2 * enough_each + 2, trains.fleet) if limited else ():
         depots = tuple(d if d.berths is None else replace(d, berths=d.berths + more) for d in line.depots)
         if attempt(line=replace(line, depots=depots)).best:
             berths = listing(f"{d.berths} at {line.stations[d.station]}" for d in line.depots if d.berths is not None)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from turnback.arrays import Floats, Ints
 
 _NODES = 200
+_ITERATIONS_PER_ROW = 20
 
 
 class Program:
@@ -66,8 +67,9 @@ class Solver:
             kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
             model.integrality_ = [kinds[whole] for whole in program.whole.tolist()]
         self._highs = highspy.Highs()
-        # The limit is on nodes, not time, so that a slow machine gives the same answer.
-        for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": gap, "mip_max_nodes": _NODES}.items():
+        # The limits are on work, not time, so that a slow machine gives the same answer.
+        limits = {"mip_max_nodes": _NODES, "simplex_iteration_limit": _ITERATIONS_PER_ROW * program.row_count}
+        for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": gap, **limits}.items():
             self._highs.setOptionValue(option, value)
         self._highs.passModel(model)
         self._found = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)

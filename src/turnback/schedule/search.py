@@ -20,6 +20,8 @@ from turnback.schedule.sections import section_choices
 _WAITING_TRAINS = 1.5
 """A first guess at the trains that a timetable needs beyond the fluid's, as trains wait for their next departure."""
 _ROUNDS, _MOST_ROUNDS = 3, 6
+_Built = tuple[Schedule, int]
+"""A day, and the trains or berths that it is short of."""
 _CHOICES_TRIED = 2
 _USES = (0.95, 0.75, 0.55, 0.4, 0.2)
 """The shares of tracks and spare paths to count on, each tried if the one before gives no day."""
@@ -37,7 +39,7 @@ class Outcome:
 
 def search_day(frame: Frame, scope: Scope, step: Callable[[], None]) -> Outcome:
     """Search, calling `step` after each program. Nothing is proven: a better day, or any day, may be missed."""
-    search, budget = _Search(frame, step), frame.common.trains.fleet - _WAITING_TRAINS
+    search, budget = _Search(frame, step), frame.most_trains - _WAITING_TRAINS
     choices, to_beat = section_choices(frame, scope), math.inf
     for use in _USES:
         ranked = []
@@ -65,23 +67,24 @@ class _Search:
 
     def __init__(self, frame: Frame, step: Callable[[], None]) -> None:
         self.frame, self.step, self.outcome = frame, step, Outcome()
-        self.built: dict[tuple[Plan, ...], Schedule | None] = {}
+        self.built: dict[tuple[Plan, ...], _Built | None] = {}
 
     def fit_fleet(self, program: FrequencyProgram, budget: float) -> bool | None:
         """Move the fluid's budget of trains until the duties just fit the fleet.
 
         Return whether they did, or None if the tracks allowed no duties at all.
         """
-        fleet = self.frame.common.trains.fleet
+        fleet = self.frame.most_trains
         fits, too_many = -math.inf, fleet + 0.25
         for turn in range(_MOST_ROUNDS):
             # The last resort is the day that needs fewest trains.
             budget = budget if turn < _MOST_ROUNDS - 1 else 0
             if (found := program.solve(budget)) is None:
                 break
-            if (day := self._day(found)) is None:
+            if (built := self._day(found)) is None:
                 return math.isfinite(fits) or None
-            if day.trains <= fleet:
+            day, short_by = built
+            if not short_by:
                 fits, budget = budget, budget + fleet - day.trains + 0.5
                 if found.trains < fits - 2 and day.trains < fleet:
                     break  # the fleet is not what holds the plan back
@@ -89,38 +92,38 @@ class _Search:
                 break  # far from the budget, and already as few as the fluid can do with
             else:
                 too_many = min(found.trains, budget)
-                budget = too_many - (day.trains - fleet - 0.5)
+                budget = too_many - (short_by - 0.5)
             if math.isfinite(fits) and (turn + 1 >= _ROUNDS or too_many - fits < 0.3):
                 break
             if not fits < budget < too_many:
                 budget = (fits + too_many) / 2
         return math.isfinite(fits)
 
-    def _day(self, found: Frequencies) -> Schedule | None:
+    def _day(self, found: Frequencies) -> _Built | None:
         self.step()
         if found.plans not in self.built:
             self.built[found.plans] = _timetable(self.frame, found)
             self.step()
-        day, outcome = self.built[found.plans], self.outcome
-        if day:
+        if built := self.built[found.plans]:
+            (day, short_by), outcome = built, self.outcome
             outcome.fewest_trains = min(outcome.fewest_trains, day.trains)
-            if day.trains <= self.frame.common.trains.fleet and day.objective + found.steering < outcome.score:
+            if not short_by and day.objective + found.steering < outcome.score:
                 outcome.best, outcome.score = day, day.objective + found.steering
-        return day
+        return built
 
 
-def _timetable(frame: Frame, found: Frequencies) -> Schedule | None:
+def _timetable(frame: Frame, found: Frequencies) -> _Built | None:
     """Build duties, with departures moved only as far as trains or tracks require: even times are easier to keep."""
-    phasing, fleet = Phasing(frame, found.plans), frame.common.trains.fleet
+    phasing = Phasing(frame, found.plans)
 
-    def built(snug: bool = False) -> Schedule | None:
-        trips = build_duties(frame, found.plans, [lay_paths(frame, *phasing.trips(d)) for d in (0, 1)], snug)
-        return cost_day(frame, found.plans, trips) if trips else None
+    def build(snug: bool = False) -> _Built | None:
+        duties = build_duties(frame, found.plans, [lay_paths(frame, *phasing.trips(d)) for d in (0, 1)], snug)
+        return duties and (cost_day(frame, found.plans, duties[0]), duties[1])
 
-    if found.trains < fleet - 4 and (day := built()) and day.trains <= fleet:
-        return day
+    if found.trains < frame.most_trains - 4 and (built := build()) and not built[1]:
+        return built
     for tracks in (False, True):
         phasing.align(Meter(frame, found.plans, found.idle, tracks))
-        if day := built():
-            return day
-    return built(snug=True)
+        if built := build():
+            return built
+    return build(snug=True)
