@@ -6,7 +6,10 @@ import pytest
 
 from tests.files import STATIONS, run, strict_json
 
-PLAN_KEYS = "format status mode solver plan objective waiting_h train_km load_variance trains lower_bound violations section_flows solve_s"
+PLAN_KEYS = (
+    "format status mode solver plan objective waiting_h train_km load_variance trains lower_bound violations "
+    "section_flows solve_s"
+)
 DAY_KEYS = "objective trains train_km empty_km waiting_h passengers delivered unserved left_behind periods"
 CURRENT = ("--set", "current.full={up=4,down=4}")
 

@@ -7,10 +7,10 @@ from pyscipopt import Model, quicksum
 from tests.oracles import plain
 
 
-def optimum(problem, scope, gap=1e-6):
+def optimum(problem, scope, gap=1e-6, routes=None):
     """Return the least objective, or None if there is no feasible plan."""
     best = None
-    for route in plain.routes(problem, scope.no_short_turn):
+    for route in routes or plain.routes(problem, scope.no_short_turn):
         model = program(problem, scope, route)
         if model is None:
             continue
@@ -31,7 +31,6 @@ def program(problem, scope, route):
     kind = "C" if scope.mode == "flexible" else "I"
     model = Model()
     model.hideOutput()
-    model.setParam("numerics/feastol", 1e-7)
     full, short, cost = [], [], 0
     for d in (0, 1):
         outer = [q / trains.capacity for q, i in zip(route.flows[d], route.inside, strict=True) if not i]

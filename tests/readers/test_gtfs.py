@@ -14,7 +14,8 @@ PLACES = {name: (0.01 * i, 10.0) for i, name in enumerate("ABCDE")} | {"X": (0.0
 def feed(path, trips, unit_km=None, inside="", extra=None):
     """Write a feed whose trips are (route, direction, stops). They leave at 23:55 and take 100 + 20 s a stop."""
     calls = [
-        f"t{t},{hhmmss(86100 + 120 * i)},{hhmmss(86120 + 120 * i)},{stop}1,{5 * i},{(7 + 1.25 * i) / unit_km if unit_km else ''}"
+        f"t{t},{hhmmss(86100 + 120 * i)},{hhmmss(86120 + 120 * i)},{stop}1,{5 * i},"
+        f"{(7 + 1.25 * i) / unit_km if unit_km else ''}"
         for t, (_, _, stops) in enumerate(trips)
         for i, stop in enumerate(stops)
     ]

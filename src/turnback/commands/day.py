@@ -30,6 +30,7 @@ from turnback.schedule.sections import count_changes
 from turnback.schedule.simulation import Simulation, simulate
 from turnback.schedule.timetable import Trip
 from turnback.solve.diagnosis import Diagnosis
+from turnback.text import counted
 
 _COSTS = ("objective", "trains", "train_km", "empty_km", "waiting_h", "load_variance")
 _RIDERS = ("passengers", "delivered", "unserved", "left_behind")
@@ -179,7 +180,7 @@ def day(
             fields["paired_simulation"] = (
                 simulation if same else simulate(scenario.line, scenario.trains.capacity, other.trips, riders)
             )
-        _remark(scenario, remarks)
+        _remark(scenario, frame, simulation, remarks)
     progress("Planning the day", _USUAL_STEPS, _USUAL_STEPS)
     return DayResult(
         scenario=scenario,
@@ -214,7 +215,17 @@ def _search(frame: Frame, scope: Scope, step: Callable[[], None]) -> tuple[Outco
             abandoned.set()
 
 
-def _remark(scenario: Scenario, remarks: Remarks) -> None:
+def _remark(scenario: Scenario, frame: Frame, simulation: Simulation, remarks: Remarks) -> None:
+    if simulation.left_behind > 0.02 * simulation.passengers:
+        remarks.warn(
+            f"{simulation.left_behind / simulation.passengers:.1%} of riders are left behind by a full train. "
+            "A lower trains.max_load, or a shorter day.period_minutes, leaves more room."
+        )
+    if early := float(frame.early.od.sum()):
+        remarks.assume(
+            f"The {counted(early, 'rider')} who come up to an hour before the first train wait for it, "
+            "and are in no period."
+        )
     remarks.assume("A period holds the trips, and riders, whose full-length path leaves the first station within it.")
     remarks.assume("Riders take the first train with room, and change at the end of a short trip if they go further.")
     remarks.assume(

@@ -12,7 +12,7 @@ from turnback.model.flows import section_flows
 from turnback.model.line import DIRECTIONS
 from turnback.model.plan import Plan
 from turnback.model.problem import TOLERANCE, Problem
-from turnback.model.routes import route_of
+from turnback.model.routes import Routes, route_of
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,13 @@ def evaluate_plan(problem: Problem, plan: Plan) -> Evaluation:
         loads=loads,
         full_train_load=_full_train_load(problem, plan),
         surplus=_surplus(problem, plan),
-        violations=violations(problem, plan),
+        violations=_violations(problem, plan, route, full, short),
     )
 
 
-def violations(problem: Problem, plan: Plan) -> dict[str, str]:
+def _violations(problem: Problem, plan: Plan, route: Routes, full: Floats, short: Floats) -> dict[str, str]:
     """Return each constraint that the plan breaks, with the figure and its limit."""
-    route, rules, line = route_of(problem, plan.section), problem.rules, problem.line
-    full, short = np.array(plan.full, dtype=float), np.array(plan.short, dtype=float)
+    rules, line = problem.rules, problem.line
     found = {}
     most = float((full + short).max())
     if most > rules.most_per_hour * (1 + TOLERANCE):

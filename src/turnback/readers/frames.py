@@ -35,5 +35,4 @@ def column(frame: pl.DataFrame, index: int) -> pl.Series:
 def distinct(cells: pl.Series) -> tuple[list[str], Ints]:
     """Return the different texts in order of appearance, and each cell's place among them."""
     texts = cells.unique(maintain_order=True)
-    codes = cells.replace_strict(texts, np.arange(len(texts), dtype=np.int32), return_dtype=pl.Int32)
-    return texts.to_list(), codes.to_numpy() if len(cells) else np.zeros(0, dtype=np.int32)
+    return texts.to_list(), cells.cast(pl.Enum(texts)).to_physical().to_numpy().astype(np.intp)

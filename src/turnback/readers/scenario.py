@@ -198,7 +198,10 @@ def _report_unknown(counts: Counts, settings: Settings, remarks: Remarks) -> Non
     ]
     if len(counts.unknown) > _UNKNOWN_LISTED:
         lines.append(f"  and {len(counts.unknown) - _UNKNOWN_LISTED:,} more names")
-    summary = f"The demand has {counted(len(counts.unknown), 'unknown station')}, with {counted(counts.unknown_trips, 'trip')}"
+    summary = (
+        f"The demand has {counted(len(counts.unknown), 'unknown station')}, "
+        f"with {counted(counts.unknown_trips, 'trip')}"
+    )
     if not settings.demand.allow_unknown:
         remedy = (
             "Correct the names, map them in [demand.aliases], or set demand.allow_unknown = true to leave them out."
@@ -219,8 +222,10 @@ def _remark_on_demand(demand: Demand, settings: Settings, remarks: Remarks) -> N
         )
     if demand.stranded:
         remarks.warn(
-            f"The demand has {counted(demand.stranded, 'trip')} between stations that the network does not join, counted "
-            "as on other lines. If two stations with different names are one interchange, list them in line.interchanges."
+            f"The demand has {counted(demand.stranded, 'trip')} between stations that the network does not "
+            "join, counted "
+            "as on other lines. If two stations with different names are one interchange, "
+            "list them in line.interchanges."
         )
     if chosen.time != "boarding" and demand.counts.timing == "clock":
         remarks.assume(f"Gate {chosen.time} times are moved to boarding times by riding time; walking is left out.")

@@ -138,7 +138,8 @@ class _LineReader:
                     i,
                     role,
                     f"The km must increase along the line, and {quote(self.names[i - 1])} before it is at "
-                    f"{values[i - 1]:g}. Correct the figure or the order, or name a column of section lengths length_km.",
+                    f"{values[i - 1]:g}. Correct the figure or the order, "
+                    "or name a column of section lengths length_km.",
                 )
         return values
 

@@ -39,7 +39,10 @@ def explain(frame: Frame, scope: Scope, outcome: Outcome, step: Callable[[], Non
             return Diagnosis(f"{reason} Widen them, or change day.service.", ("min_headway", "max_headway"))
         if solve_exact(problem, scope, any_plan=True).plan is None:
             found = diagnose(problem, scope)
-            reason = f"No plan meets every constraint in {frame.label(period)}, with any fleet. The changes are for that period."
+            reason = (
+                f"No plan meets every constraint in {frame.label(period)}, with any fleet. "
+                "The changes are for that period."
+            )
             return Diagnosis(reason, found.conflict, tuple(r for r in found.remedies if r.value != "flexible"))
 
     enough_each = math.ceil(max(trains.fleet - frame.berths, 1) / len(line.depots))

@@ -7,6 +7,7 @@ from below, and bounds each option of each direction too. Only what could beat t
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from turnback.solve.solution import Solution
 _CELLS = 1 << 17
 """Routes × options, or pairs of options, in one array: small enough to stay in the processor's cache."""
 
-_FLEET_PRICES = (0.0, 0.25, 0.5, 0.125, 1.0, 0.06, 2.0, 5.0, 100.0)
+_FLEET_PRICES = (0.5, 0.25, 0.0, 1.0, 0.125, 0.06, 2.0, 5.0, 100.0)
 """Prices of a train to try, as shares of the objective per train. Any price gives a valid bound."""
 
 _SIDES = np.array([1.0, -1.0])[:, None]
@@ -66,13 +67,17 @@ class _Search:
         if not free.any():
             return
         routes, costs = routes[free], costs[:, free]
-        bounds, prices = self._bounds(routes, costs, full, short)
-        for r in np.argsort(bounds, kind="stable"):
-            if bounds[r] >= self.best or self.done:
-                break
-            priced = costs[:, r] + prices[0, :, r, None] * full + prices[1, :, r, None] * short
-            floors = priced - priced.min(axis=1, keepdims=True) + bounds[r]
-            self._try_unpaired(routes[r], costs[:, r], floors, full, short)
+        bounds, prices = np.full(len(routes), -np.inf), np.zeros((2, 2, len(routes)))
+        # One route is searched after the first price, so that the other prices meet a good cut-off and few routes.
+        for shares, most_routes in ((_FLEET_PRICES[:1], 1), (_FLEET_PRICES[1:], None)):
+            self._raise_bounds(routes, costs, np.stack([full, short]), shares, bounds, prices)
+            for r in np.argsort(bounds, kind="stable")[:most_routes]:
+                if bounds[r] >= self.best or self.done:
+                    break
+                priced = costs[:, r] + prices[0, :, r, None] * full + prices[1, :, r, None] * short
+                floors = priced - priced.min(axis=1, keepdims=True) + bounds[r]
+                self._try_unpaired(routes[r], costs[:, r], floors, full, short)
+                bounds[r] = np.inf
 
     def _try_paired(self, routes: Routes, costs: Floats, full: Floats, short: Floats) -> None:
         trains = constraints.trains_used(self.problem, routes[:, None], np.stack([full] * 2), np.stack([short] * 2))
@@ -80,8 +85,16 @@ class _Search:
         r, option = np.unravel_index(total.argmin(), total.shape)
         self._offer(total[r, option], routes[r], full[[option, option]], short[[option, option]])
 
-    def _bounds(self, routes: Routes, costs: Floats, full: Floats, short: Floats) -> tuple[Floats, Floats]:
-        """Return each route's best bound, and the prices that gave it as [service, direction, route]."""
+    def _raise_bounds(
+        self,
+        routes: Routes,
+        costs: Floats,
+        options: Floats,
+        shares: Sequence[float],
+        bounds: Floats,
+        best_prices: Floats,
+    ) -> None:
+        """Update each route's best bound, and the prices that gave it as [service, direction, route]."""
         problem, count = self.problem, len(routes)
         cycles = np.stack([np.full(count, full_cycle_h(problem)), routes.cycle_h])
         extra_trains = constraints.surplus_hours(problem, cycles) - cycles / 2
@@ -89,22 +102,19 @@ class _Search:
         busier = int(problem.flows[1].sum() > problem.flows[0].sum())
         terminal_km = problem.line.to_depot_km[0 if busier else -1]
         depot_km = np.stack([np.full(count, terminal_km), routes.to_depot_km[busier]])
-        per_train = float(np.median(costs.min(axis=2).sum(axis=0))) / problem.trains.fleet or 1.0
-
-        bounds, best_prices = np.full(count, -np.inf), np.zeros((2, 2, count))
-        options = np.stack([full, short])
-        for share in _FLEET_PRICES:
+        per_train = float(costs[:, count // 2].min(axis=1).sum()) / problem.trains.fleet or 1.0
+        for share in shares:
             price = share * per_train
             surplus_price = (problem.weights.distance * depot_km + price * extra_trains) * _SIDES[busier]
             for lean in (1.0, 0.0):
-                live = np.flatnonzero(bounds < self.best)
+                if not (live := np.flatnonzero(bounds < self.best)).size:
+                    return
                 prices = (price * cycles[:, None] / 2 + lean * surplus_price[:, None] * _SIDES)[..., live]
                 priced = costs[:, live] + prices.transpose(1, 2, 0) @ options
                 bound = priced.min(axis=2).sum(axis=0) - price * fleet_with_slack(problem)
                 better = bound > bounds[live]
                 bounds[live[better]] = bound[better]
                 best_prices[..., live[better]] = prices[..., better]
-        return bounds, best_prices
 
     def _try_unpaired(self, route: Routes, costs: Floats, floors: Floats, full: Floats, short: Floats) -> None:
         """Pair up the options whose `floors` (no plan with that option is cheaper) are below the best so far."""

@@ -34,8 +34,10 @@ def page(result: DayResult) -> Page:
         same = "No better day than the paired one was found, so this is the paired day."
         lead.append(same if day is result.paired else words.against(day, result.paired, "the paired day"))
     lead.append(
-        f"Of {riders.passengers:,.0f} riders, {riders.delivered:,.0f} are delivered and {riders.unserved:,.0f} unserved; "
-        f"{riders.left_behind:,.0f} ({riders.left_behind / everyone:.1%}) are left behind by a full train. The mean wait is "
+        f"Of {riders.passengers:,.0f} riders, "
+        f"{riders.delivered:,.0f} are delivered and {riders.unserved:,.0f} unserved; "
+        f"{riders.left_behind:,.0f} ({riders.left_behind / everyone:.1%}) are left behind by a full train. "
+        "The mean wait is "
         f"{words.minutes(riders.mean_wait_s)}, and 95% wait under {words.minutes(riders.p95_wait_s)}."
     )
     nights = [s.station for s in day.stablings if s.from_s is None]

@@ -16,8 +16,10 @@ def page(result: ParetoResult) -> Page:
         return Page(result, "No feasible plan", words.refusal(result.diagnosis))
     front, line, hidden = result.front, result.scenario.line, result.supported.count(False)
     lead = [
-        f"The front has {counted(len(front), 'plan')}, from {front[0].train_km:,.0f} train-km with {front[0].waiting_h:,.0f} h "
-        f"of waiting to {front[-1].train_km:,.0f} train-km with {front[-1].waiting_h:,.0f} h. No feasible plan beats any of them on both.",
+        f"The front has {counted(len(front), 'plan')}, "
+        f"from {front[0].train_km:,.0f} train-km with {front[0].waiting_h:,.0f} h "
+        f"of waiting to {front[-1].train_km:,.0f} train-km with {front[-1].waiting_h:,.0f} h. "
+        "No feasible plan beats any of them on both.",
         f"No choice of weights on the two would find {hidden} of them.",
     ]
     if result.optimum:

@@ -45,7 +45,8 @@ def gtfs_zip(result: DayResult) -> bytes:
             [("1", agency, url, settings.timezone or "Etc/UTC")],
         ),
         "feed_info": (
-            "feed_publisher_name feed_publisher_url feed_lang feed_start_date feed_end_date feed_version feed_contact_url",
+            "feed_publisher_name feed_publisher_url feed_lang feed_start_date feed_end_date feed_version "
+            "feed_contact_url",
             [(agency, url, "en", first, last, f"Turnback {__version__}", url)],
         ),
         "routes": (

@@ -33,7 +33,10 @@ def report_html(page: Page, command: str | None) -> str:
         for d in line.depots
     )
     settings = {
-        "Line": f"{line.size} stations, {line.length_km:.2f} km, turnaround {line.turnaround_s:g} s, {line.turnback_tracks} turnback tracks",
+        "Line": (
+            f"{line.size} stations, {line.length_km:.2f} km, turnaround {line.turnaround_s:g} s, "
+            f"{line.turnback_tracks} turnback tracks"
+        ),
         "Depots": depots,
         **{
             name.title(): ", ".join(f"{key} = {value:g}" for key, value in getattr(scenario.settings, name))

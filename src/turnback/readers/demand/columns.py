@@ -165,7 +165,8 @@ def _confirm_trip_rows(table: Table, row: Row, times: list[str], numeric: list[i
     ]
     if doubtful and not stamped:
         raise InputError(
-            f"{table.place(row.number)}: no column is known as the count, but {listing((quote(row.cells[i]) for i in doubtful), 5)} "
+            f"{table.place(row.number)}: no column is known as the count, "
+            f"but {listing((quote(row.cells[i]) for i in doubtful), 5)} "
             "may be. Name it with demand.columns.count, list columns of periods in [demand.periods], or set "
             'demand.rows = "trips" if each row is one trip.'
         )

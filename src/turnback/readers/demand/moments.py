@@ -19,10 +19,15 @@ from turnback.readers.times import When, read_when
 from turnback.text import clean, fold, quote
 
 NONE = -1
-_FEW = 2_000
+_FEW = 500
 _REMEMBERED = 200_000
 _MOST_NAMES = 100
-_STAMP = r"^\s*(.{5,}?\d)(?:,?\s+|T)(\d{1,2}:\d\d(?::\d\d)?)(?:[.,]\d+)?(\s*[AaPp]\.?[Mm]\.?)?\s*(?:Z|UTC|[+-]\d\d:?\d\d)?\s*$"
+_PLAIN_STAMP = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}:[0-5][0-9](\.[0-9]+)?$"
+_STAMP = (
+    r"^ *(?:(?<date>.{5,}?[0-9])(?:,? +|T))?(?<minute>[0-9]{1,2}:[0-9]{2})(?::(?<second>[0-5][0-9])(?:[.,][0-9]+)?)?"
+    r"(?<half> *[AaPp]\.?[Mm]\.?)?(?:Z| ?UTC| ?[+-][0-9]{2}:?[0-9]{2})? *$"
+)
+_BAND = r"[0-9]-[0-9]{2}:?[0-9]{2} *$"
 _ZONED = r"^\d{4}-\d\d-\d\d(T\d\d:\d\d| \d\d:\d\d:\d\d)(:\d\d)?(\.\d+)?\s*(Z|UTC|[+-]\d\d:?\d\d)$"
 
 Place = Callable[[int], str]
@@ -52,18 +57,23 @@ class MomentReader:
     def read(self, cells: pl.Series, place: Place) -> Moments:
         """Read cells that hold dates, times, bands, timestamps or names of periods."""
         cells = self._in_local_time(cells, place)
-        if cells.head(10 * _FEW).n_unique() <= _FEW:
+        if cells.gather_every(len(cells) // (4 * _FEW) + 1).n_unique() <= _FEW:
             return self._look_up(cells, place)
-        # Timestamps are nearly all different, but their dates and their clock times are few.
+        # Timestamps are nearly all different, but their dates and their minutes are few.
         if len(cells[0]) == 14:
             cells = cells.str.replace(r"^(\d{8})(\d\d)(\d\d)(\d\d)$", "$1 $2:$3:$4")
-        date, clock = pl.col("date"), pl.col("clock")
-        if cells.str.contains(r"^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?$").all():
-            parts = pl.DataFrame({"date": cells.str.slice(0, 10), "clock": cells.str.slice(11, 8)})
+        if cells.str.contains(_PLAIN_STAMP).all():
+            cut = cells.str.slice
+            parts = pl.DataFrame({"date": cut(0, 10), "minute": cut(11, 5), "second": cut(17, 2)})
         else:
-            parts = cells.str.extract_groups(_STAMP).struct.rename_fields(["date", "clock", "half"]).struct.unnest()
-            parts = parts.select(date, (clock + pl.col("half").fill_null("")).fill_null(cells))
-        moments = self._look_up(parts["clock"], place)
+            parts = cells.str.extract_groups(_STAMP).struct.unnest()
+            # Without seconds, 09:00-10:00 is a band and not a time with an offset.
+            parts = parts.select(
+                pl.when(pl.col("second").is_not_null() | ~cells.str.contains(_BAND)).then(pl.all()).name.keep()
+            )
+            parts = parts.with_columns((pl.col("minute") + pl.col("half").fill_null("")).fill_null(cells))
+        moments = self._look_up(parts["minute"], place)
+        moments.start_s += parts["second"].cast(pl.Int32).fill_null(0).to_numpy()
         if (dated := np.flatnonzero(parts["date"].is_not_null().to_numpy())).size:
             moments.date[dated] = self._look_up(parts["date"].drop_nulls(), lambda i: place(int(dated[i]))).date
         return moments

@@ -163,7 +163,8 @@ class _RowReader:
         if step > HOUR_S and len(starts) > 3 and (len(starts) - 1) * step == max(starts) - min(starts):
             band_s = min(step, DAY_S)
         self.reading.remarks.assume(
-            f"Each time in {self.table.name} starts a band of {band_s // 60} minutes (demand.band_minutes sets another)."
+            f"Each time in {self.table.name} starts a band of {band_s // 60} minutes (demand.band_minutes "
+            "sets another)."
         )
         return band_s
 

@@ -66,7 +66,8 @@ def line_of(feed: Feed, route: Route, calls: pl.DataFrame, stations: dict[str, S
     points = np.array([(stations[id_].lat, stations[id_].lon) for id_ in main], dtype=float)
     if (measured := section_lengths(feed, stated, points, run_s, shape)) is None:
         raise InputError(
-            f"{feed.name}: route {route.label} has neither distances nor coordinates for all its stops. Add stop_lat and stop_lon."
+            f"{feed.name}: route {route.label} has neither distances nor coordinates for all its stops. "
+            "Add stop_lat and stop_lon."
         )
     lengths, source = measured
     notes.append(f"Distances are from {source}.")
@@ -81,7 +82,8 @@ def line_of(feed: Feed, route: Route, calls: pl.DataFrame, stations: dict[str, S
 
     ends = {main[0], main[-1]} | {stops[-1] for stops in uses if stops[-1] in main}
     notes.append(
-        f"Trains are taken to turn where trips end today: {names(s for s in main if s in ends)}. Mark any other place where they can."
+        f"Trains are taken to turn where trips end today: {names(s for s in main if s in ends)}. "
+        "Mark any other place where they can."
     )
     if only_start := [s for s in main if s not in ends and any(stops[0] == s for stops in uses)]:
         notes.append(f"Trips start but never end at {names(only_start)}, so these are not marked as turnbacks.")

@@ -40,7 +40,8 @@ def survey_feed(path: Path, route_name: str | None) -> tuple[Starter, list[list[
     if planned.is_loop:
         twice = Counter(planned.stations).most_common(1)[0][0]
         raise InputError(
-            f"{feed.name}: route {route.label} is circular, or has a loop: its trips pass {stations[twice].name} twice. "
+            f"{feed.name}: route {route.label} is circular, or has a loop: "
+            f"its trips pass {stations[twice].name} twice. "
             "The model needs a line with two terminals, so this route cannot be planned. It can be part of the "
             "network of another route."
         )
@@ -53,7 +54,8 @@ def survey_feed(path: Path, route_name: str | None) -> tuple[Starter, list[list[
             continue
         if sum(len(each.stations) for each in (*lines, line)) > limits.NETWORK_STATIONS:
             notes.append(
-                f"Route {other.label} is left out of the network, which is limited to {limits.NETWORK_STATIONS:,} stations."
+                f"Route {other.label} is left out of the network, "
+                f"which is limited to {limits.NETWORK_STATIONS:,} stations."
             )
         else:
             lines.append(line)
@@ -65,12 +67,15 @@ def survey_feed(path: Path, route_name: str | None) -> tuple[Starter, list[list[
         notes.append(f"The network also has {listing(titles[1:])}. Lines meet where they share a station.")
     if walks:
         notes.append(
-            f"Stations of different lines within {_WALK_KM * 1000:.0f} m are taken to be interchanges; see line.interchanges."
+            f"Stations of different lines within {_WALK_KM * 1000:.0f} m are taken to be interchanges; "
+            "see line.interchanges."
         )
     service, fleet = _service_and_fleet(feed, planned, own_calls)
     notes += [
-        f"GTFS has no depots, fleet or capacity. These are guesses to replace: a depot 1 km from each terminal, {fleet} "
-        f"trains (enough for the feed's busiest moment), {_CAPACITY:,} passengers a train, and a {_TURNAROUND_S} s turnaround.",
+        "GTFS has no depots, fleet or capacity. These are guesses to replace: "
+        f"a depot 1 km from each terminal, {fleet} "
+        f"trains (enough for the feed's busiest moment), {_CAPACITY:,} passengers a train, "
+        f"and a {_TURNAROUND_S} s turnaround.",
         "GTFS has no demand. Fill in the empty matrix od.csv, or point demand.file at your own counts.",
     ]
     agency = _agency(feed, route.agency)

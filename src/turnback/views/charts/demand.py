@@ -88,7 +88,10 @@ def _indicators(periods: Sequence[PeriodFlows]) -> Chart:
         look = {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 1}, "hoverinfo": "skip"}
         traces.append(go.Scatter(x=[-0.7, len(periods) - 0.3], y=[level] * 2, name=f"{name} threshold {level}", **look))
     figure = style.figure(traces, 400, period_axis([p.period for p in periods]), {"title": "ratio"})
-    caption = "Above its threshold, the tide advises unpaired dispatch and the imbalance short-turning. An infinite tide is not drawn."
+    caption = (
+        "Above its threshold, the tide advises unpaired dispatch and the imbalance short-turning. "
+        "An infinite tide is not drawn."
+    )
     return Chart("indicators", "Tide and sectional imbalance", caption, figure)
 
 

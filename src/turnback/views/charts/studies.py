@@ -97,7 +97,7 @@ def convergence(result: TrialsResult, by: str) -> Chart:
 
 
 def sensitivity(cases: Sequence[tuple[str, str, Any, float | None]]) -> Chart:
-    """Draw each setting's change, given as (label, status, objective, change); or its objective, if nothing compares."""
+    """Draw each setting's change, given as (label, status, objective, change); or its objective."""
     relative, cases = cases[0][3] is not None, cases[::-1]
     values = [
         None if objective is None else 100 * (change or 0) if relative else objective

@@ -1,0 +1,1 @@
+"""What regenerates each published figure. Run one from the checkout, like ``python -m benchmarks.exact``."""
