@@ -34,7 +34,7 @@ from turnback.text import counted
 
 _COSTS = ("objective", "trains", "train_km", "empty_km", "waiting_h", "load_variance")
 _RIDERS = ("passengers", "delivered", "unserved", "left_behind")
-_USUAL_STEPS = 30
+_USUAL_STEPS = 36
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

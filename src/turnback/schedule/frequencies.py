@@ -8,7 +8,7 @@ trains that pile up over a long peak are seen, and so are the km that bring them
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from turnback.schedule.options import Options
 from turnback.schedule.program import Program, Solver
 from turnback.schedule.sections import Sections, count_changes
 
-_STEP_S = 900
+_STEP_S = 1800
 _OVERFLOW = 0.05
 _TRIED = 4
 _DEAD_END = 0.005
@@ -28,15 +28,15 @@ _DEAD_END = 0.005
 _FULL, _SHORT, _SPARE = range(3)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Frequencies:
-    """Each period's plan, and what the fluid makes of them."""
+    """Each period's plan, and what the fluid makes of them. Two are equal if their plans are."""
 
     plans: tuple[Plan, ...]
-    trains: float
-    idle: tuple[Floats, Floats]
+    trains: float = field(compare=False)
+    idle: tuple[Floats, Floats] = field(compare=False)
     """Times, and the trains that are standing then."""
-    steering: float
+    steering: float = field(compare=False)
     """The prices of crowding and of changes, which the day's objective leaves out."""
 
 

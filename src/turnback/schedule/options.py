@@ -14,7 +14,7 @@ from turnback.model.routes import route_of
 from turnback.schedule.spacing import Spacing
 from turnback.solve.options import frequency_options, option_costs
 
-_REFUSAL_WEIGHT = 2.0
+_REFUSAL_WEIGHT = 4.0
 """A minute spent waiting after a train was full counts as this many ordinary minutes."""
 _BUSY_TRACKS = 50.0
 

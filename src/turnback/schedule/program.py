@@ -71,6 +71,8 @@ class Solver:
         limits = {"mip_max_nodes": _NODES, "simplex_iteration_limit": _ITERATIONS_PER_ROW * program.row_count}
         for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": gap, **limits}.items():
             self._highs.setOptionValue(option, value)
+        if relaxed:
+            self._highs.setOptionValue("presolve", "off")  # on these programs it takes longer than solving
         self._highs.passModel(model)
         self._found = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kSolutionLimit)
         self._feasible = highspy.kSolutionStatusFeasible

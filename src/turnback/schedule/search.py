@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
-from turnback.model.plan import Plan
 from turnback.model.problem import Scope
 from turnback.schedule.costs import Schedule, cost_day
 from turnback.schedule.duties import build_duties
@@ -15,21 +16,24 @@ from turnback.schedule.frequencies import Frequencies, FrequencyProgram
 from turnback.schedule.meter import Meter
 from turnback.schedule.paths import lay_paths
 from turnback.schedule.phasing import Phasing
-from turnback.schedule.sections import section_choices
+from turnback.schedule.sections import Sections, section_choices
 
-_WAITING_TRAINS = 1.5
-"""A first guess at the trains that a timetable needs beyond the fluid's, as trains wait for their next departure."""
-_ROUNDS, _MOST_ROUNDS = 3, 6
+_WAITING_TRAINS = {True: 1.5, False: 0.5}
+"""With and without a short turn, a first guess at the trains that wait for a departure, which the fluid lacks."""
+_CHOICES_TRIED = 3
+_ROUNDS = 4
+"""The days that are built, once one of them fits."""
+_MOST_TURNS = 4
+_USES = (0.95, 0.75, 0.55, 0.4, 0.2)
+"""The shares of tracks and spare paths to count on, each tried if the one before jams the tracks."""
+
 _Built = tuple[Schedule, int]
 """A day, and the trains or berths that it is short of."""
-_CHOICES_TRIED = 2
-_USES = (0.95, 0.75, 0.55, 0.4, 0.2)
-"""The shares of tracks and spare paths to count on, each tried if the one before gives no day."""
 
 
 @dataclass
 class Outcome:
-    """The best day within the fleet, and the fewest trains of any day that was built."""
+    """The best day that can be run, and the fewest trains of any day that was built."""
 
     best: Schedule | None = None
     score: float = math.inf
@@ -37,79 +41,82 @@ class Outcome:
     fewest_trains: float = math.inf
 
 
+class _Candidate:
+    """One choice of sections, and the search for the fluid's budget of trains at which its duties just fit."""
+
+    def __init__(self, program: FrequencyProgram) -> None:
+        self.program, self.fleet = program, program.frame.most_trains
+        self.budget = self.fleet - _WAITING_TRAINS[any(program.sections)]
+        self.estimate = program.estimate(self.budget)
+        self.fits, self.too_many = -math.inf, self.fleet + 0.25
+        self.markup: float | None = None
+        """How much more than the estimate its last day cost."""
+        self.turns, self.open = 0, math.isfinite(self.estimate)
+
+    def learn(self, found: Frequencies, day: Schedule, short_by: int) -> None:
+        """Choose the next budget from the day that this one gave, or close."""
+        self.turns += 1
+        if found.trains <= self.budget + 1e-3:
+            self.markup = day.objective + found.steering - self.estimate
+        if short_by:
+            self.open = found.trains <= self.budget + 1  # or else the fluid already needs as few as it can
+            self.too_many = min(found.trains, self.budget)
+            budget = self.too_many - (short_by - 0.5)
+        else:
+            self.open = found.trains >= self.budget - 2 or day.trains == self.fleet  # or else trains are to spare
+            self.fits, budget = self.budget, self.budget + self.fleet - day.trains + 0.5
+        self.open &= self.turns <= _MOST_TURNS and self.too_many - self.fits > 0.3
+        if not self.fits < budget < self.too_many:
+            budget = (self.fits + self.too_many) / 2
+        # The last resort is the day that needs fewest trains.
+        self.budget = 0 if self.turns == _MOST_TURNS and math.isinf(self.fits) else budget
+        self.estimate = self.program.estimate(self.budget) if self.open else math.inf
+
+
 def search_day(frame: Frame, scope: Scope, step: Callable[[], None]) -> Outcome:
     """Search, calling `step` after each program. Nothing is proven: a better day, or any day, may be missed."""
-    search, budget = _Search(frame, step), frame.most_trains - _WAITING_TRAINS
-    choices, to_beat = section_choices(frame, scope), math.inf
+    outcome, choices = Outcome(), section_choices(frame, scope)
+    timetable = cache(partial(_timetable, frame))
     for use in _USES:
-        ranked = []
+        candidates = []
         for sections in choices:
-            program = FrequencyProgram(frame, scope, sections, use)
-            # With no short turn there are two places where trains wait, not four.
-            trains = budget + (0 if any(sections) else _WAITING_TRAINS / 2)
-            ranked.append((program.estimate(trains), trains, program))
+            candidates.append(_Candidate(FrequencyProgram(frame, scope, sections, use)))
             step()
-        ranked.sort(key=lambda item: item[0])
-        jammed = []
-        for rank, (estimate, trains, program) in enumerate(ranked):
-            if estimate < to_beat and (rank < _CHOICES_TRIED or not any(program.sections)):
-                fitted = search.fit_fleet(program, trains)
-                to_beat = estimate if fitted else to_beat
-                jammed += [program.sections] if fitted is None else []
-        if not jammed:
-            break  # only a day that did not fit the tracks is helped by leaving more room
-        choices = jammed if search.outcome.best else choices
-    return search.outcome
+        candidates.sort(key=lambda candidate: candidate.estimate)
+        hopeful = [c for rank, c in enumerate(candidates) if rank < _CHOICES_TRIED or not any(c.program.sections)]
+        if not (jammed := _build_days(hopeful, timetable, outcome, step)):
+            break
+        choices = jammed if outcome.best else choices
+    return outcome
 
 
-class _Search:
-    """The days built so far."""
-
-    def __init__(self, frame: Frame, step: Callable[[], None]) -> None:
-        self.frame, self.step, self.outcome = frame, step, Outcome()
-        self.built: dict[tuple[Plan, ...], _Built | None] = {}
-
-    def fit_fleet(self, program: FrequencyProgram, budget: float) -> bool | None:
-        """Move the fluid's budget of trains until the duties just fit the fleet.
-
-        Return whether they did, or None if the tracks allowed no duties at all.
-        """
-        fleet = self.frame.most_trains
-        fits, too_many = -math.inf, fleet + 0.25
-        for turn in range(_MOST_ROUNDS):
-            # The last resort is the day that needs fewest trains.
-            budget = budget if turn < _MOST_ROUNDS - 1 else 0
-            if (found := program.solve(budget)) is None:
-                break
-            if (built := self._day(found)) is None:
-                return math.isfinite(fits) or None
-            day, short_by = built
-            if not short_by:
-                fits, budget = budget, budget + fleet - day.trains + 0.5
-                if found.trains < fits - 2 and day.trains < fleet:
-                    break  # the fleet is not what holds the plan back
-            elif found.trains > budget + 1:
-                break  # far from the budget, and already as few as the fluid can do with
-            else:
-                too_many = min(found.trains, budget)
-                budget = too_many - (short_by - 0.5)
-            if math.isfinite(fits) and (turn + 1 >= _ROUNDS or too_many - fits < 0.3):
-                break
-            if not fits < budget < too_many:
-                budget = (fits + too_many) / 2
-        return math.isfinite(fits)
-
-    def _day(self, found: Frequencies) -> _Built | None:
-        self.step()
-        if found.plans not in self.built:
-            self.built[found.plans] = _timetable(self.frame, found)
-            self.step()
-        if built := self.built[found.plans]:
-            (day, short_by), outcome = built, self.outcome
-            outcome.fewest_trains = min(outcome.fewest_trains, day.trains)
-            if not short_by and day.objective + found.steering < outcome.score:
-                outcome.best, outcome.score = day, day.objective + found.steering
-        return built
+def _build_days(
+    candidates: list[_Candidate],
+    timetable: Callable[[Frequencies], _Built | None],
+    outcome: Outcome,
+    step: Callable[[], None],
+) -> list[Sections]:
+    """Keep building the day that promises most. Return the choices whose tracks allowed no duties at all."""
+    jammed = []
+    for built_so_far in itertools.count():
+        usual = min((c.markup for c in candidates if c.markup is not None), default=0.0)
+        promise = {c: c.estimate + (usual if c.markup is None else c.markup) for c in candidates if c.open}
+        candidate = min(promise, key=promise.__getitem__, default=None)
+        if candidate is None or promise[candidate] >= outcome.score or (outcome.best and built_so_far >= _ROUNDS):
+            break
+        found = candidate.program.solve(candidate.budget)
+        step()
+        if found is None or (built := timetable(found)) is None:
+            candidate.open = False
+            jammed += [candidate.program.sections] if found and math.isinf(candidate.fits) else []
+            continue
+        day, short_by = built
+        outcome.fewest_trains = min(outcome.fewest_trains, day.trains)
+        if not short_by and day.objective + found.steering < outcome.score:
+            outcome.best, outcome.score = day, day.objective + found.steering
+        candidate.learn(found, day, short_by)
+        step()
+    return jammed
 
 
 def _timetable(frame: Frame, found: Frequencies) -> _Built | None:

@@ -9,9 +9,12 @@ import numpy as np
 from turnback.arrays import Bools, Floats
 from turnback.model.flows import section_flows
 from turnback.model.problem import Problem
+from turnback.model.routes import route_of
 
 _MOST_SPARE_PATHS = 2
 """Between two passenger trains. More would only slow the search for duties."""
+_COMFORT = 0.85
+"""Demand varies within a period, so gaps are evened out before their trains are quite full."""
 
 
 def spare_paths(gap_s: Floats, min_headway_s: float) -> Floats:
@@ -23,8 +26,8 @@ def spare_paths(gap_s: Floats, min_headway_s: float) -> Floats:
 class Spacing:
     """The gaps between full-length trains, for one or many choices of `full` and `short` trips in a period.
 
-    Short trips divide each gap evenly, and `long` gaps hold one more of them than the others. All trains are
-    evenly spaced, unless the long gaps would then break the maximum headway or overfill a full-length train.
+    Short trips divide each gap evenly, and `long` gaps hold one more of them than the others. The two kinds of gap
+    get the lengths that make waiting least, unless that would overfill a train or break a headway.
     """
 
     problem: Problem
@@ -50,15 +53,25 @@ class Spacing:
         shared = section_flows(boarded_inside)[direction] * inside / 3600
         alone = problem.flows[direction] / 3600 - shared
 
-        period_s = problem.hours * 3600
+        period_s, rules = problem.hours * 3600, problem.rules
         per_gap, long = np.divmod(short, full)
-        filling_s = _room(problem) / np.maximum(
-            (alone + np.multiply.outer(1 / (per_gap + 2), shared)).max(axis=-1), 1e-9
-        )
-        shortest = np.maximum(period_s / full, (per_gap + 2) * problem.rules.min_headway_s)
-        even = (per_gap + 2) * period_s / (full + short)
-        long_s = np.minimum(np.minimum(even, np.maximum(filling_s, shortest)), problem.rules.max_headway_s)
-        return cls(problem, full, per_gap, long, long_s, (period_s - long * long_s) / (full - long), alone, shared)
+        plain = full - long
+
+        def filling_s(trains: Floats) -> Floats:
+            """Return the gap, with so many trains in it, that just fills its full-length train."""
+            return _room(problem) / np.maximum((alone + np.multiply.outer(1 / trains, shared)).max(axis=-1), 1e-9)
+
+        # Waiting is least when a gap's length is inversely proportional to Q_out + Q_in / its trains.
+        route = route_of(problem, section)
+        outside, within = route.riders_out[direction] + 1e-9, route.riders_in[direction]
+        ratio = (outside + within / (per_gap + 1)) / (outside + within / (per_gap + 2))
+        least_waiting_s = period_s * ratio / (long * ratio + plain)
+        relieving_s = (period_s - plain * _COMFORT * filling_s(per_gap + 1)) / np.maximum(long, 1)
+        even_s = (per_gap + 2) * period_s / (full + short)
+        shortest_s = np.maximum(period_s / full, (per_gap + 2) * rules.min_headway_s)
+        long_s = np.maximum(np.minimum(np.maximum(least_waiting_s, relieving_s), filling_s(per_gap + 2)), shortest_s)
+        long_s = np.minimum(np.minimum(long_s, even_s), rules.max_headway_s)
+        return cls(problem, full, per_gap, long, long_s, (period_s - long * long_s) / plain, alone, shared)
 
     @property
     def _kinds(self) -> tuple[tuple[Floats, Floats, Floats], ...]:
