@@ -54,6 +54,7 @@ def assert_clean(chromium, result, out, charts):
         assert page.locator(".chart").count() == page.locator(".chart:has(.trace, .hm)").count() == charts
         assert page.evaluate(browser.LABEL_FAULTS) == []
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.evaluate("[...document.querySelectorAll('.scroll')].every(t => t.scrollWidth <= t.clientWidth)")
         text = page.inner_text("body")
         page.close()
     return text

@@ -35,30 +35,24 @@ def page(result: SensitivityResult) -> Page:
     ]
     if notes:
         lead.append(f"There is no feasible plan under {counted(len(notes), 'setting')}.")
-    rows = []
+    title = "How the plan depends on its settings"
+    return Page(result, title, lead, (), _tables(result), notes, charts=partial(_charts, result))
+
+
+def _tables(result: SensitivityResult) -> list[Table]:
+    costs, plans = [], []
     for case in result.cases:
         chosen, line = (case.result.chosen, case.result.problem.line) if case.result else (None, result.scenario.line)
-        rows.append(
-            (
-                _label(case),
-                case.status,
-                result.change(case),
-                *words.terms(chosen),
-                *words.plan_cells(chosen, line),
-            )
-        )
-    columns = [
+        costs.append((_label(case), case.status, result.change(case), *words.terms(chosen)))
+        plans.append((_label(case), *words.plan_cells(chosen, line)))
+    setting, outcome = (
         Column("setting", "Setting"),
-        Column("status", "Status"),
-        Column("change", "Change", "change", 2),
-        *words.TERM_COLUMNS,
+        [Column("status", "Status"), Column("change", "Change", "change", 2)],
+    )
+    return [
+        Table("sensitivity", "Each setting's cost", [setting, *outcome, *words.TERM_COLUMNS], costs),
+        Table("plans", "Each setting's plan", [setting, *words.plan_columns(2 * (result.mode == "flexible"))], plans),
     ]
-    table = Table(
-        "sensitivity", "Each setting's plan", [*columns, *words.plan_columns(2 * (result.mode == "flexible"))], rows
-    )
-    return Page(
-        result, "How the plan depends on its settings", lead, (), [table], notes, charts=partial(_charts, result)
-    )
 
 
 def _label(case: Case) -> str:

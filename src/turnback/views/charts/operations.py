@@ -21,7 +21,7 @@ from turnback.views.charts.demand import period_axis
 from turnback.views.charts.style import BLACK, BLUE, GREY, ORANGE, safe
 from turnback.views.page import Chart
 
-_KINDS = {"full": (BLUE, "solid", 1), "short": (ORANGE, "solid", 1.6), "empty": (BLACK, "dot", 1.4)}
+_KINDS = {"full": (BLUE, "solid", 1), "short": (ORANGE, "9px,2px", 1.8), "empty": (BLACK, "dot", 1.4)}
 _LOADS = {
     "under 50%": (0.5, "#BDD7E7", 1),
     "50–80%": (0.8, "#4292C6", 1.4),
