@@ -33,7 +33,7 @@ def test_commands(page, tmp_path):
         program, *arguments = shlex.split(line.split("&&")[-1], comments=True)
         if program == "cp":
             shutil.copy(*(tmp_path / name for name in arguments))
-        elif program == "turnback":
+        elif Path(program).name == "turnback":
             done = run(*arguments, cwd=tmp_path)
             assert done.returncode == 0, f"{line}\n{done.stderr}"
 

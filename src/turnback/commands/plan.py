@@ -187,10 +187,10 @@ def _result(problem: Problem, scope: Scope, solution: Solution, started: float, 
             "violations": tuple(chosen.violations),
             "binding": tuple(n for n in limits if n not in chosen.violations),
         }
-        if chosen.full_train_load > 1 + 1e-9 and chosen.plan.section:
+        if chosen.full_train_load > 1 + 1e-9:
+            load = f"{chosen.full_train_load:.2f}"
             fields["remarks"].warn(
-                f"If nobody changes trains, full-length trains reach a load of {chosen.full_train_load:.2f}. "
-                "Riders going past the short turn would have to take a short train and change."
+                f"If nobody changes trains, full-length trains reach a load of {load}, which is over 1."
             )
         if solution.lower_bound is not None:
             # The bound and the objective are sums in different orders, so they may differ in the last digit.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -69,9 +70,14 @@ def _files(folder: Path, name: str, place: str) -> list[Source]:
     path = folder / name
     if not os.path.lexists(path):
         path = folder / name.replace("\\", "/")
-        if "*" in path.name and (matches := sorted(path.parent.glob(path.name.replace("**", "*")))):
-            return [from_path(match, place) for match in matches if not match.name.startswith((".", "~$"))]
+        if "*" in path.name and (matches := _matching(path)):
+            return [from_path(match, place) for match in matches]
     return [from_path(path, place)]
+
+
+def _matching(pattern: Path) -> list[Path]:
+    found = pattern.parent.glob(re.sub(r"\*+", "*", pattern.name))
+    return sorted(path for path in found if not path.name.startswith((".", "~$")))
 
 
 @dataclass
@@ -124,12 +130,18 @@ class Loader:
     def _network(self, line: LineSettings, document: Document, remarks: Remarks) -> tuple[list[Source], Network, int]:
         words = [*STATION_ROLES.words, *SECTION_ROLES.words, *(depot.station for depot in line.depots)]
         form = Format("line", line.encoding, line.decimal, line.stations_sheet, words, remarks)
-        sources, sections = self.find(line.stations, document.place("line.stations"))[:1], None
+        sources, sections = [self._one(line.stations, document.place("line.stations"))], None
         if line.sections:
-            sources += self.find(line.sections, document.place("line.sections"))[:1]
+            sources.append(self._one(line.sections, document.place("line.sections")))
             sections = Sections(sources[1], replace(form, sheet=line.sections_sheet))
         lines, planned = read_lines(sources[0], form, sections, line, document.place("line.name"))
         return sources, Network(tuple(lines)), planned
+
+    def _one(self, name: str, place: str) -> Source:
+        source, *others = self.find(name, place)
+        if others:
+            raise InputError(f"{place}: {quote(name)} matches {len(others) + 1} files. Name one.")
+        return source
 
     def _read(self, sources: list[Source], reading: Reading) -> tuple[Counts, Remarks]:
         keys = reading.settings.model_dump(exclude=_CHOICE_KEYS)

@@ -94,6 +94,8 @@ def sensitivity(
     base = solve(scenario)
     cases, total = [Case(None, None, base)], sum(map(len, vary.values()))
     for key, values in vary.items():
+        if isinstance(values, str) or not len(values):
+            raise InputError(f"{quote(key)} needs a list of values to vary, like trains.fleet=30,36.")
         for value in values:
             setting = _absolute(scenario, key, value)
             try:

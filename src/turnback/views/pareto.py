@@ -20,7 +20,7 @@ def page(result: ParetoResult) -> Page:
         f"from {front[0].train_km:,.0f} train-km with {front[0].waiting_h:,.0f} h "
         f"of waiting to {front[-1].train_km:,.0f} train-km with {front[-1].waiting_h:,.0f} h. "
         "No feasible plan beats any of them on both.",
-        f"For {hidden} of them, there are no weights on the two terms that would find the plan.",
+        f"Weighting the two terms would find {len(front) - hidden} of them, and miss {hidden}.",
     ]
     if result.optimum:
         lead.append(f"The best plan by the scenario's weights runs {words.what_runs(result.optimum.plan, line)}")

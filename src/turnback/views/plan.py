@@ -84,7 +84,7 @@ def _notes(result: PlanResult, chosen: Evaluation) -> list[str]:
     problem, line = result.problem, result.problem.line
     direction, section = (int(i) for i in np.unravel_index(problem.flows.argmax(), problem.flows.shape))
     sent = [
-        f"{words.number(s.per_hour)} {s.service} trains an hour to the depot at {line.stations[s.depot]}"
+        f"{counted(s.per_hour, s.service + ' train')} an hour to the depot at {line.stations[s.depot]}"
         + (f" from {line.stations[s.station]}" if s.station != s.depot else "")
         + f" ({s.km_each:.1f} km each)"
         for s in chosen.surplus

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from turnback.study import TrialsResult
+from turnback.text import counted
 from turnback.views import words
 from turnback.views.page import Chart, Column, Page, Table
 
@@ -40,7 +41,8 @@ def page(result: TrialsResult) -> Page:
     gap = _COLUMNS[1].show
     lead = [
         f"The {result.mode} optimum is {result.optimum:,.2f}, proven in {result.exact_s * 1000:.0f} ms.",
-        f"Over {len(result.seeds)} seeds at {result.population} × {result.iterations}, IGOOSE's median gap to it is "
+        f"Over {counted(len(result.seeds), 'seed')} at {result.population} × {result.iterations}, "
+        "IGOOSE's median gap to it is "
         f"{gap(igoose['median_gap'])}"
         + (
             ", the lowest."

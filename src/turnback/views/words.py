@@ -78,9 +78,10 @@ def change(new: float, old: float) -> str:
 def against(new: Any, old: Any, name: str, subject: str = "it") -> str:
     """Say how a plan or a day compares with another, and that the other is not feasible if so."""
     saving = 1 - new.objective / old.objective if old.objective else 0.0
-    if abs(saving) < 5e-6:
+    if abs(saving) < 5e-5:
         return f"{subject.capitalize()} is level with {name}."
-    verdict = f"saves {saving:.1%}" if saving > 0 else f"costs {-saving:.1%} more"
+    share = f"{abs(saving):.{1 if abs(saving) >= 0.001 else 2}%}"
+    verdict = f"saves {share}" if saving > 0 else f"costs {share} more"
     parts = (
         f"waiting {change(new.waiting_h, old.waiting_h)}, train-km {change(new.train_km, old.train_km)}, "
         f"load variance {change(new.load_variance, old.load_variance)}"
