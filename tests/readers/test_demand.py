@@ -33,12 +33,13 @@ def bare(rows):
         ([row[1:] for row in matrix_rows()], OD),
         (matrix_rows(OD[::-1, ::-1], NAMES[::-1]), OD),
         (matrix_rows(corner="From \\ To"), OD),
+        ([[i or "No.", *row] for i, row in enumerate(matrix_rows())], OD),
         ([["Origin", "Destination"], *matrix_rows(), ["Counted in August"]], OD),
         (blanked(matrix_rows(UPPER)), UPPER),
         (blanked(bare(matrix_rows(UPPER))), UPPER),
         (blanked(bare(matrix_rows(UPPER.T))), UPPER.T),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_matrices(folder, rows, expected):
     assert folder.load(rows).od.tolist() == expected.tolist()
@@ -67,14 +68,20 @@ def test_rows_labelled_as_exits_are_never_read_the_wrong_way_in_silence(folder, 
     assert "suggests that rows are destinations" in turnback.plan(folder.load(rows="origin")).warnings[0]
 
 
-@pytest.mark.parametrize("names", [["12", "NA", "null", "007", "Total"], ["1", "2", "3", "4", "5"]])
+@pytest.mark.parametrize(
+    "names", [["12", "NA", "null", "007", "Total"], ["1", "2", "3", "4", "5"], ["9", "O", "D", "N", "Exit"]]
+)
 @pytest.mark.parametrize("shape", ["matrix", "bare", "long"])
 def test_any_name_is_a_station(folder, names, shape):
     stations = STATIONS.replace('"', "")
     for old, new in zip(NAMES[::-1], names[::-1], strict=True):
         stations = stations.replace(f"\n{old},", f"\n{new},")
     folder.write("stations.csv", stations)
-    rows = {"matrix": matrix_rows(OD, names), "bare": bare(matrix_rows()), "long": [("o", "d", "n"), *pairs(OD, names)]}
+    rows = {
+        "matrix": matrix_rows(OD, names, "origin"),
+        "bare": bare(matrix_rows()),
+        "long": [("o", "d", "n"), *pairs(OD, names)],
+    }
     assert folder.load(rows[shape], line__depots=[{"station": int(names[0])}]).od.tolist() == OD.tolist()
 
 

@@ -97,7 +97,7 @@ SAVED = {
     "trailing separator": lambda rows: text([[*row, ""] for row in rows]),
     "columns reversed": lambda rows: text([row[::-1] for row in rows]),
     "gzip": lambda rows: gzip.compress(text(rows).encode()),
-    "zip": lambda rows: zipped({"in/data.CSV": text(rows), "__MACOSX/._data.csv": "x"}),
+    "zip": lambda rows: zipped({"in/data.CSV": text(rows), "README.txt": "Gate counts", "__MACOSX/._data.csv": "x"}),
     "xlsx after notes": lambda rows: xlsx(
         ("Notes", [["Read me"]]), ("Data", [[], ["", "Title"], *(["", *r] for r in rows)])
     ),

@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -166,3 +167,21 @@ def test_every_trip_is_accounted_for(folder, rows, time, hour):
         inside = [row for row in rows if 0 <= (row[0] - 2) * 24 + row[1] - hour < 3 and "?" not in row]
         assert parts["used"] == sum(n for *_, o, d, n in inside if o != d and "End" in (o, d))
         assert parts["same_station"] == sum(n for *_, o, d, n in inside if o == d)
+
+
+def test_the_last_night_of_an_export_is_not_a_day_of_the_mean(folder):
+    assert trips(folder, dated(("2025-08-04", 9, 10), ("2025-08-05", 0, 1)), date="weekdays", period="9-10") == 10
+
+
+def test_kinds_of_day_are_not_added_up_in_silence(folder):
+    rows = [("day type", *HEADER[1:]), ("Weekday", 9, "Dock", "End", 50), ("Sunday", 9, "Dock", "End", 5)]
+    assert 'whatever is in "day type"' in turnback.plan(folder.load(rows)).warnings[0]
+
+
+def test_a_workbook_with_typed_dates_and_times(folder):
+    book = openpyxl.Workbook()
+    book.active.append(("日期", "时间", "进站", "出站", "人数"))
+    for time in (dt.time(8), dt.time(8, 30), dt.timedelta(hours=24, minutes=30)):
+        book.active.append((dt.date(2025, 8, 4), time, "Dock", "End", 10))
+    book.save(folder.path / "od.xlsx")
+    assert [trips(folder, file="od.xlsx", period=p) for p in ("08:15-09:00", "24:00-25:00")] == [15, 10]

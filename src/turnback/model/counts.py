@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -12,6 +13,8 @@ import numpy as np
 from turnback.arrays import Floats, Ints
 
 Timing = Literal["clock", "named", "none"]
+
+_SMALL_HOURS_S = 4 * 3600
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +70,17 @@ class Counts:
     @cached_property
     def dates(self) -> tuple[dt.date, ...]:
         """The dates in the files."""
-        days = {int(day) for batch in self.batches if batch.day is not None for day in np.unique(batch.day)}
-        return tuple(map(dt.date.fromordinal, sorted(days)))
+        return _dates(batch.day for batch in self.batches if batch.day is not None)
+
+    @cached_property
+    def service_dates(self) -> tuple[dt.date, ...]:
+        """The dates, less any that has only the small hours: those are the end of the day before."""
+        daytime = _dates(
+            batch.day[batch.start_s + batch.length_s > _SMALL_HOURS_S]
+            for batch in self.batches
+            if batch.day is not None and batch.start_s is not None and batch.length_s is not None
+        )
+        return daytime or self.dates
 
     @cached_property
     def period_names(self) -> tuple[str, ...]:
@@ -84,3 +96,7 @@ class Counts:
                 banded = batch.length_s > 0
                 codes.update(np.unique(batch.start_s[banded].astype(np.int64) << 20 | batch.length_s[banded]).tolist())
         return tuple((code >> 20, (code >> 20) + (code & 0xFFFFF)) for code in sorted(codes))
+
+
+def _dates(ordinals: Iterable[Ints]) -> tuple[dt.date, ...]:
+    return tuple(map(dt.date.fromordinal, sorted({day for days in ordinals for day in np.unique(days).tolist()})))

@@ -9,7 +9,7 @@ import numpy as np
 
 from turnback.arrays import Bools, Floats
 
-UP, DOWN = 0, 1
+UP = 0
 DIRECTIONS = ("up", "down")
 
 

@@ -46,11 +46,15 @@ def select_dates(settings: DemandSettings, counts: Counts, document: Document, r
     extent = f"The demand has {len(held)} date(s), from {held[0]} to {held[-1]}."
     if absent := [date for date in dates if date not in held]:
         raise InputError(f"{place}: there are no trips on {listing(absent, 5, 'or')}. {extent} Choose among them.")
-    chosen = {*dates, *(date for date in held for kind in kinds if date.weekday() in kind)} if texts else set(held)
+    days = counts.service_dates if kinds or not texts else ()
+    chosen = {*dates, *(date for date in days for kind in kinds or [range(7)] if date.weekday() in kind)}
+    if days and len(days) < len(held):
+        ends = listing((date for date in held if date not in days), 5)
+        remarks.assume(f"The demand has only the small hours of {ends}, so that is not counted as a day.")
     if not chosen:
         raise InputError(f"{place}: no date is among the {texts[0]}. {extent} Choose among them.")
-    if not texts and len(held) > 1:
-        remarks.warn(f"No date was chosen, so this is the mean of all {len(held)} days. Choose with --date.")
+    if not texts and len(days) > 1:
+        remarks.warn(f"No date was chosen, so this is the mean of all {len(days)} days. Choose with --date.")
     return tuple(sorted(chosen))
 
 

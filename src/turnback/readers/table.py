@@ -110,12 +110,16 @@ def open_tables(source: Source, form: Format, inside_zip: bool = False) -> list[
         return [[_text_table(source, form, setting)]]
     if inside_zip:
         raise InputError(f"{source.name} is a zip file inside a zip file. Unpack the outer one.")
-    tables = {path: member for path, member in members.items() if PurePosixPath(path).suffix.lower() in _TABLE_SUFFIXES}
+    tables = {path: member for path, member in members.items() if _names_a_table(PurePosixPath(path.lower()))}
     if not tables:
         raise InputError(f"{source.name} holds no table. Pack CSV, TSV, xlsx, xls or Parquet files in it.")
     if others := [quote(path) for path in members if path not in tables]:
         form.remarks.warn(f"{source.name}: left out {listing(others)}, whose names are not those of tables.")
     return [file for path in sorted(tables) for file in open_tables(tables[path], form, inside_zip=True)]
+
+
+def _names_a_table(path: PurePosixPath) -> bool:
+    return path.suffix in _TABLE_SUFFIXES and not path.name.startswith(("readme", "license", "licence", "说明"))
 
 
 def pick_table(

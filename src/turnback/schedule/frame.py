@@ -11,6 +11,7 @@ import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -100,9 +101,9 @@ class Frame:
         """Name a period."""
         return span_label(*self.spans[period])
 
-    def changed(self, **changes: object) -> Frame:
+    def changed(self, **changes: Any) -> Frame:
         """Return the day with another line or other trains."""
-        return replace(self, problems=tuple(replace(problem, **changes) for problem in self.problems))  # type: ignore[arg-type]
+        return replace(self, problems=tuple(replace(problem, **changes) for problem in self.problems))
 
     def places(self, sections: set[tuple[int, int] | None]) -> list[int]:
         """Return the stations where trips may start and end: terminals, depots, and the ends of these sections."""

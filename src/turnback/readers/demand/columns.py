@@ -44,7 +44,7 @@ def find_columns(table: Table, reading: Reading) -> Columns | None:
         found = {role: left for role, columns in found.items() if (left := [i for i in columns if i not in taken])}
         found |= {role: columns for role, columns in given.items() if columns}
         below = table.head[position + 1 :]
-        if not {"origin", "destination"} <= set(found) or _labels_a_matrix(row, below):
+        if not {"origin", "destination"} <= set(found) or _labels_a_matrix(row, below, found, reading):
             continue
         for role, columns in given.items():
             if not columns:
@@ -56,9 +56,16 @@ def find_columns(table: Table, reading: Reading) -> Columns | None:
     return None
 
 
-def _labels_a_matrix(row: Row, below: list[Row]) -> bool:
-    """Return whether "Origin" and "Destination" are only the titles of a wider grid's edges."""
-    return sum(map(bool, row.cells)) == 2 and bool(below) and any(sum(map(bool, r.cells)) > 2 for r in below[:2])
+def _labels_a_matrix(row: Row, below: list[Row], found: dict[str, list[int]], reading: Reading) -> bool:
+    """Return whether the two headers are only the titles of a wider grid's edges, or one is a station such as "D"."""
+    if sum(map(bool, row.cells)) == 2 and any(sum(map(bool, other.cells)) > 2 for other in below[:2]):
+        return True
+
+    def heads_counts(index: int) -> bool:
+        cells = [cell for other in below if (cell := other.at(index))]
+        return reading.names.find(row.cells[index]) is not None and 2 * sum(map(is_number, cells)) >= len(cells)
+
+    return any(all(map(heads_counts, found[role])) for role in ("origin", "destination"))
 
 
 def _choose(table: Table, row: Row, below: list[Row], found: dict[str, list[int]], reading: Reading) -> Columns:

@@ -12,8 +12,9 @@ from turnback.readers.headers import is_total, is_units
 from turnback.readers.names import StationNames
 from turnback.readers.numbers import is_number
 from turnback.readers.table import Row, Table
-from turnback.text import quote
+from turnback.text import fold, quote
 
+_ROW_NUMBERS = ("no", "no.", "#", "index", "序号")
 NOBODY = ("-", "–", "—", "/", "\\")
 """Marks that stand for no trips."""
 
@@ -101,7 +102,8 @@ def grid_of(matrix: Matrix, names: StationNames) -> Grid:
     for index in _columns_used([*body, *([header] if header else [])]):
         label = header.at(index) if header else ""
         counted = next((row for row in body if is_number(row.at(index))), None)
-        if index == side or (header and not counted and names.find(label) is None):
+        is_aside = names.find(label) is None and (not counted or fold(label) in _ROW_NUMBERS)
+        if index == side or (header and is_aside):
             continue
         if _adds_up(label, names):
             totals.append((label, True))

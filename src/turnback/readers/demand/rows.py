@@ -169,15 +169,15 @@ class _RowReader:
         return band_s
 
     def _warn_of_repeats(self, batches: list[_Batch]) -> None:
-        if not self.counted or not self.columns.unused or "time" in self.roles or self.columns.periods:
+        """Point out a column that tells rows apart, such as a kind of day, and is not being used."""
+        if not self.counted or not self.columns.unused:
             return
-        first = batches[0]
-        if np.unique(np.stack([first.origin, first.destination, first.moments.date]), axis=1).shape[1] < len(
-            first.origin
-        ):
+        keys = [(b.origin, b.destination, b.moments.date, b.moments.start_s, b.moments.name) for b in batches[:3]]
+        if pl.DataFrame([np.concatenate(part) for part in zip(*keys, strict=True)]).is_duplicated().any():
             self.reading.remarks.warn(
-                f"{self.table.name} repeats pairs of stations, and their counts were added up. If "
-                f"{listing(map(quote, self.columns.unused), 4, 'or')} holds the time, name it with demand.columns.time."
+                f"{self.table.name} repeats pairs of stations, and their counts were added up whatever is in "
+                f"{listing(map(quote, self.columns.unused), 4, 'or')}. If that holds the date or the time, name it "
+                "in [demand.columns]; if it holds kinds of day, export one kind."
             )
 
     def _as_trips(self, batch: _Batch, ordinals: Ints, band_s: int) -> Iterator[Trips]:
