@@ -29,6 +29,8 @@ def main():
                 *(" | ".join(row[:10]) for row in [[column.heading for column in table.columns], *table.shown()]),
                 sep="\n",
             )
+        through = turnback.plan(scenario, mode="flexible", no_short_turn=True).objective
+        print(f"the best plan with no short turn is {through / compared.optimum - 1:.2%} above the optimum")
         many = turnback.study.compare(scenario, seeds=300)
         print("300 seeds:", *(f"{t.solver} {np.median(t.gaps):.2%} {t.verdict};" for t in many.trials))
 
