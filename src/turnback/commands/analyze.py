@@ -48,8 +48,7 @@ class PeriodFlows:
     @property
     def busiest(self) -> tuple[int, int]:
         """The direction and the section with the highest flow."""
-        direction, section = np.unravel_index(self.flows.argmax(), self.flows.shape)
-        return int(direction), int(section)
+        return flows.busiest(self.flows)
 
     @property
     def advice(self) -> str:

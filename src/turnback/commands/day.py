@@ -10,7 +10,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from turnback.clock import hhmm
+from turnback.clock import hhmm, span_label
 from turnback.commands.arguments import scope_of
 from turnback.errors import InputError
 from turnback.model.line import DIRECTIONS
@@ -184,7 +184,7 @@ def day(
     progress("Planning the day", _USUAL_STEPS, _USUAL_STEPS)
     return DayResult(
         scenario=scenario,
-        when=scenario.when(f"{hhmm(service[0])}-{hhmm(service[1])}"),
+        when=scenario.when(span_label(*service)),
         account=scenario.account(window),
         remarks=remarks,
         mode=scope.mode,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.arrays import Bools, Floats
-from turnback.model.problem import TOLERANCE, Problem
+from turnback.model.problem import TOLERANCE, Problem, Scope
 from turnback.model.routes import Routes, full_cycle_h
 
 CONSTRAINTS = ("min_headway", "max_headway", "capacity", "fleet", "turnback", "coverage", "tide")
@@ -55,6 +55,11 @@ def covers_enough(problem: Problem, routes: Routes) -> Bools:
 def may_unpair(problem: Problem, routes: Routes) -> Bools:
     """Return the routes on which `tide` allows an unpaired plan."""
     return routes.tide >= problem.rules.min_tide * (1 - TOLERANCE)
+
+
+def must_pair(problem: Problem, scope: Scope, routes: Routes) -> Bools:
+    """Return the routes on which only paired plans compete: by request, or for lack of a tide."""
+    return scope.paired | ~may_unpair(problem, routes)
 
 
 def least_frequencies(problem: Problem, routes: Routes) -> tuple[Floats, Floats]:

@@ -30,6 +30,12 @@ def section_flows(od: Floats) -> Floats:
     return np.diagonal(crossing, offset=1, axis1=1, axis2=2).copy()
 
 
+def busiest(flows: Floats) -> tuple[int, int]:
+    """Return the direction and the section with the highest flow."""
+    direction, section = np.unravel_index(flows.argmax(), flows.shape)
+    return int(direction), int(section)
+
+
 def tide(totals: Floats) -> Floats:
     """Return the larger of the two directions' summed flows over the smaller: infinite where the smaller is 0."""
     low, high = totals.min(axis=0), totals.max(axis=0)

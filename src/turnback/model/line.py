@@ -21,6 +21,11 @@ class Depot:
     access_km: float = 0.0
     berths: int | None = None
 
+    @property
+    def room(self) -> float:
+        """The berths as a number: infinite where there is no limit."""
+        return np.inf if self.berths is None else self.berths
+
 
 @dataclass(frozen=True, eq=False)
 class Line:

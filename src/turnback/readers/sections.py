@@ -14,7 +14,7 @@ from turnback.readers.headers import KM_IN, SECONDS_IN, Header, is_total
 from turnback.readers.line_words import SECTION_ROLES
 from turnback.readers.names import name_key
 from turnback.readers.sources import Source
-from turnback.readers.table import Format, Row, first_row_text, open_tables, pick_table
+from turnback.readers.table import Format, Row, all_tables, first_row_text, pick_table
 from turnback.text import fold, quote
 
 _JOINS = re.compile(r"\s*(?:-+>|=>|→|-+|–|—+|~|至|/|\bto\b)\s*")
@@ -24,7 +24,7 @@ class Sections:
     """The rows of a sections table, found by the stations they join or else by their order."""
 
     def __init__(self, source: Source, form: Format) -> None:
-        tables = [table for file in open_tables(source, form) for table in file]
+        tables = all_tables(source, form)
         found = pick_table(tables, lambda t: SECTION_ROLES.find(t, _enough), "sections", "line.sections_sheet")
         if found is None:
             raise InputError(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turnback.arrays import Floats
 from turnback.clock import DAY_S, HOUR_S, Span, span_label
 from turnback.errors import InputError
 from turnback.model.counts import Counts
@@ -116,6 +117,10 @@ class Selector:
             )
         return Period(Window(self.dates, name=name), self.settings.hours, name)
 
+    def hourly_trips(self) -> Floats:
+        """Return the line's boardings in each hour from midnight."""
+        return self.demand.slices(self.line, Window(self.dates), np.arange(25) * HOUR_S).sum(axis=(1, 2))
+
     @property
     def _place(self) -> str:
         return self.document.place("demand.period")
@@ -151,8 +156,8 @@ class Selector:
             rates = {b: self.demand.matrix(self.line, Window(self.dates, b)).sum() / (b[1] - b[0]) for b in bands[:100]}
             span = max(rates, key=lambda band: rates[band])
         else:
-            hourly = self.demand.slices(self.line, Window(self.dates), np.arange(25) * HOUR_S).sum(axis=(1, 2))
-            span = (start := int(hourly.argmax()) * HOUR_S, start + round((self.settings.hours or 1) * HOUR_S))
+            start = int(self.hourly_trips().argmax()) * HOUR_S
+            span = (start, start + round((self.settings.hours or 1) * HOUR_S))
         remarks.warn(f"No period was chosen, so this is the busiest, {span_label(*span)}. Choose with --period.")
         return span
 

@@ -14,7 +14,7 @@ from turnback.readers.names import name_key
 from turnback.readers.sections import Sections
 from turnback.readers.settings import LineSettings
 from turnback.readers.sources import Source
-from turnback.readers.table import Format, Row, Table, first_row_text, open_tables, pick_table
+from turnback.readers.table import Format, Row, Table, all_tables, first_row_text, pick_table
 from turnback.remarks import Remarks
 from turnback.text import fold, listing, quote, suggest
 
@@ -27,7 +27,7 @@ def read_lines(
 ) -> tuple[list[Line], int]:
     """Return every line in the table, and which of them is to be planned."""
     source.refuse_over(limits.SMALL_TABLE_BYTES)
-    tables = [table for file in open_tables(source, form) for table in file]
+    tables = all_tables(source, form)
     found = pick_table(tables, _stations_header, "stations", "line.stations_sheet")
     if found is None:
         raise InputError(

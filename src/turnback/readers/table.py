@@ -118,6 +118,11 @@ def open_tables(source: Source, form: Format, inside_zip: bool = False) -> list[
     return [file for path in sorted(tables) for file in open_tables(tables[path], form, inside_zip=True)]
 
 
+def all_tables(source: Source, form: Format) -> list[Table]:
+    """Return every table in a source, for an input that is one table wherever it is kept."""
+    return [table for file in open_tables(source, form) for table in file]
+
+
 def _names_a_table(path: PurePosixPath) -> bool:
     return path.suffix in _TABLE_SUFFIXES and not path.name.startswith(("readme", "license", "licence", "说明"))
 

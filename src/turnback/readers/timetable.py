@@ -11,7 +11,7 @@ from turnback.model.line import DIRECTIONS, Line
 from turnback.readers.headers import Header, Roles, is_total
 from turnback.readers.names import StationNames, name_key
 from turnback.readers.sources import Source
-from turnback.readers.table import Format, Row, first_row_text, open_tables, pick_table
+from turnback.readers.table import Format, Row, all_tables, first_row_text, pick_table
 from turnback.readers.times import read_clock, read_when
 from turnback.remarks import Remarks
 from turnback.schedule.timetable import COLUMNS, KINDS, Trip
@@ -23,7 +23,7 @@ _ROLES = Roles(**{name: name + "{,time,id,name}" for name in COLUMNS})
 def read_timetable(source: Source, line: Line, remarks: Remarks) -> tuple[Trip, ...]:
     """Read the trips. Only what cannot be read is refused here; what cannot be run is for the checker."""
     source.refuse_over(limits.SMALL_TABLE_BYTES)
-    tables = [table for file in open_tables(source, Format(expected=line.stations, remarks=remarks)) for table in file]
+    tables = all_tables(source, Format(expected=line.stations, remarks=remarks))
     found = pick_table(
         tables, lambda t: _ROLES.find(t, lambda roles: len(roles) == len(COLUMNS)), "a timetable", "a CSV copy"
     )

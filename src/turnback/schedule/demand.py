@@ -23,8 +23,7 @@ def service_of(scenario: Scenario, remarks: Remarks) -> Span | None:
     """Return the first and last full-length departure: as set, or else the hours that have riders."""
     if scenario.settings.day.service or scenario.selector.demand.counts.timing != "clock":
         return scenario.settings.day.service
-    selector = scenario.selector
-    hourly = selector.demand.slices(selector.line, Window(scenario.dates), np.arange(25) * HOUR_S).sum(axis=(1, 2))
+    hourly = scenario.selector.hourly_trips()
     busy = np.flatnonzero(hourly > _BUSY_SHARE * hourly.sum())
     if not busy.size:
         return None
@@ -38,11 +37,11 @@ def frame_day(scenario: Scenario, remarks: Remarks) -> tuple[Frame, Riders, Wind
     settings, selector = scenario.settings, scenario.selector
     first, last = service = _checked(scenario, service_of(scenario, remarks))
     departures = stop_times(scenario.line)[1]
-    window = Window(scenario.dates, scenario.day_around(service))
-    day_start = scenario.day_around(service)[0]
+    day = scenario.day_around(service)
+    window = Window(scenario.dates, day)
 
     edges = period_edges(service, settings.day.period_minutes * 60)
-    earliest = max(first - EARLY_S, day_start)
+    earliest = max(first - EARLY_S, day[0])
     slices = np.union1d([earliest, *edges], np.arange(math.ceil(earliest / SLICE_S) * SLICE_S, last, SLICE_S))
     trips = selector.demand.slices(selector.line, window, slices, departures.astype(float))
     everyone = float(selector.demand.matrix(selector.line, window).sum())

@@ -56,7 +56,7 @@ def build_duties(
     (over,) = program.variables(1, _OVER_FLEET_KM, whole=True)
     for place in places:
         depot = depots.get(place)
-        berths = 0 if depot is None else np.inf if depot.berths is None else depot.berths
+        berths = depot.room if depot else 0
         cost, most = (_TRAIN_KM + 2 * depot.access_km, np.inf) if depot else (0, 0)
         start, berthed = program.variables(2, [cost, 0], [0, -np.inf], [most, berths], whole=True)
         program.add(program.rows(1), [start, berthed, over], [1, -1, -1 if depot else 0])

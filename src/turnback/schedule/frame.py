@@ -80,7 +80,7 @@ class Frame:
     @property
     def berths(self) -> float:
         """The berths of all depots together."""
-        return sum(math.inf if depot.berths is None else depot.berths for depot in self.line.depots)
+        return sum(depot.room for depot in self.line.depots)
 
     @property
     def most_trains(self) -> int:

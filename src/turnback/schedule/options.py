@@ -52,7 +52,7 @@ class Options:
         cost += (
             _BUSY_TRACKS * (cost[np.isfinite(cost)].min(initial=ceiling(problem)) + 1) * np.maximum(busy - track_use, 0)
         )
-        paired = scope.paired or not constraints.may_unpair(problem, route)
+        paired = bool(constraints.must_pair(problem, scope, route))
         return cls(trips, cost, crowding, np.stack([s.spare() for s in spacings]), paired)
 
     @property
@@ -70,6 +70,6 @@ class Options:
 def _track_hours(problem: Problem, ends: tuple[int, int] | None) -> float:
     """Return how long one turning train keeps all the tracks busy, at the tighter end of a route."""
     line = problem.line
-    berths = {depot.station: np.inf if depot.berths is None else depot.berths for depot in line.depots}
+    berths = {depot.station: depot.room for depot in line.depots}
     room = {end: max(berths.get(end, 0), line.turnback_tracks) for end in ends or ()}
     return max(((line.turnaround_s + 2 * line.dwell_s[end]) / 3600 / room[end] for end in room), default=0.0)

@@ -33,7 +33,7 @@ class Encoding:
         self.route_at[a, b] = self.route_at[b, a] = np.arange(len(self.routes))
         neighbours = np.diagonal(self.route_at, 1)
         np.fill_diagonal(self.route_at, np.append(neighbours, neighbours[-1]))
-        self.paired = scope.paired | ~constraints.may_unpair(problem, self.routes)
+        self.paired = constraints.must_pair(problem, scope, self.routes)
         covered = constraints.covers_enough(problem, self.routes)
         self.uncovered = np.where(covered, 0, problem.rules.min_coverage - self.routes.coverage)
 

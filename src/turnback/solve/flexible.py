@@ -61,7 +61,7 @@ def _cutoff(best: float, turn: int) -> float:
 
 def _first_boxes(problem: Problem, scope: Scope, routes: Routes) -> Boxes:
     rules, weights = problem.rules, problem.weights
-    paired = scope.paired | ~constraints.may_unpair(problem, routes)
+    paired = constraints.must_pair(problem, scope, routes)
     least = constraints.least_frequencies(problem, routes)
     low = np.vstack([np.where(paired, part.max(axis=0), part) for part in least]).T
     high = rules.most_per_hour - rules.fewest_per_hour * np.outer(routes.has_short, [1, 1, 0, 0])

@@ -19,7 +19,7 @@ def viable_routes(problem: Problem, scope: Scope) -> Routes:
     full, both = (least * (1 - _MARGIN) for least in constraints.least_frequencies(problem, routes))
     if scope.mode != "flexible":
         full, both = np.ceil(full), np.ceil(both)
-    paired = scope.paired | ~constraints.may_unpair(problem, routes)
+    paired = constraints.must_pair(problem, scope, routes)
     full, both = (np.where(paired, least.max(axis=0), least) for least in (full, both))
     fewest_trains = trains_on_the_move(problem, routes, full, both - full).sum(axis=0)
     return routes[

@@ -105,7 +105,7 @@ def front_plans(problem: Problem, scope: Scope, progress: Progress = silent) -> 
         full, short = choices = options[bool(route.has_short[0])]
         usable = constraints.has_room(problem, route, full, short)
         usable &= trains_on_the_move(problem, route, full, short) <= fleet_with_slack(problem)
-        is_paired = scope.paired or not constraints.may_unpair(problem, route)[0]
+        is_paired = bool(constraints.must_pair(problem, scope, route)[0])
         sides.append((route, choices, usable, is_paired))
         if (
             count := count + int(usable.all(axis=0).sum() if is_paired else usable.sum(axis=1).prod())

@@ -143,7 +143,10 @@ class _Study:
         exact = solve_exact(problem, scope)
         exact_s = time.perf_counter() - before
         modes = get_args(Mode) if self.name == "compare" else (scope.mode,)
-        plans = {other: solve_exact(problem, replace(scope, mode=other)).plan for other in modes}
+        plans = {
+            other: (exact if other == scope.mode else solve_exact(problem, replace(scope, mode=other))).plan
+            for other in modes
+        }
         if scenario.current:
             plans = {"current": scenario.current, **plans}
         runs = self._run(problem, scope, seed_range, population, iterations, workers, progress) if exact.plan else {}

@@ -82,7 +82,7 @@ def _proof(result: PlanResult, chosen: Evaluation) -> str:
 
 def _notes(result: PlanResult, chosen: Evaluation) -> list[str]:
     problem, line = result.problem, result.problem.line
-    direction, section = (int(i) for i in np.unravel_index(problem.flows.argmax(), problem.flows.shape))
+    direction, section = flows.busiest(problem.flows)
     sent = [
         f"{counted(s.per_hour, s.service + ' train')} an hour to the depot at {line.stations[s.depot]}"
         + (f" from {line.stations[s.station]}" if s.station != s.depot else "")
