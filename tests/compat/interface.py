@@ -1,11 +1,12 @@
 """What a program can rely on, as plain data. A release is recorded once, from its own code:
 
-python -m tests.compat.interface > tests/compat/interface-VERSION.json
+python -m tests.compat.interface > tests/compat/interface-RELEASE.json
 """
 
 import dataclasses
 import inspect
 import json
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -84,6 +85,8 @@ def results(folder):
     starved, crowded = scenario.with_settings({"trains.fleet": 1}), scenario.with_settings({"trains.max_load": 1.6})
     no_room = scenario.with_settings({"line.depots.0.berths": 0})
     example = turnback.load(overrides={"day.service": "07:00-09:00"})
+    running = scenario.with_settings({"current.timetable": "timetable.csv", "costs.per_train_km": 5})
+    shutil.copy(FILES / "timetable.csv", folder / "copy.csv")
     study = turnback.study
     yield "plan", turnback.plan(example)
     yield "plan by a heuristic", turnback.plan(scenario, solver="pso")
@@ -96,6 +99,15 @@ def results(folder):
     yield "day, with none", turnback.day(no_room)
     yield "check", turnback.check(scenario, FILES / "timetable.csv")
     yield "check, with faults", turnback.check(starved, FILES / "timetable.csv")
+    yield "day, by hours", turnback.day(example, mode="integer")
+    yield "day, with crew", turnback.day(scenario, mode="trips", effort="quick", crew=True)
+    yield "check, of a feed", turnback.check(example)
+    yield "simulate", turnback.simulate(example)
+    yield "simulate, against today", turnback.simulate(running, folder / "copy.csv", delays=True, runs=2, crew=True)
+    yield "replan, a closure", turnback.replan(running, at="08:20", minutes=10, block="B", to="C")
+    yield "replan, a withdrawal", turnback.replan(running, at="08:20", withdraw="T01")
+    yield "crew", turnback.crew(running)
+    yield "crew, with none", turnback.crew(running.with_settings({"crew.max_duty_min": 12}))
     yield "compare", study.compare(scenario, **QUICK)
     yield "compare, with no plan", study.compare(starved, **QUICK)
     yield "ablation", study.ablation(scenario, **QUICK)
