@@ -18,6 +18,7 @@ from turnback.model.problem import Rules, Trains, Weights
 from turnback.model.traction import Traction
 from turnback.readers.spellings.dates import DateOrder
 from turnback.readers.spellings.times import read_span
+from turnback.timetable.commitments import KEEP_ALL, Keep
 
 
 def _not_bool(value: Any) -> Any:
@@ -223,6 +224,8 @@ class DaySettings(Group):
     min_change_gain: Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_bool)] = 0.001
     max_train_km: Annotated[float | Literal["current"], BeforeValidator(_budget)] | None = None
     max_stand_s: Annotated[float, Field(ge=0, le=86_400), BeforeValidator(_not_bool)] | None = None
+    keep: Annotated[list[Annotated[Keep, BeforeValidator(_keyword)]], BeforeValidator(_as_list)] = list(KEEP_ALL)
+    step_s: Annotated[Whole, Field(ge=1, le=limits.LONGEST_STEP_S)] = 1
     mode: Annotated[Literal["trips", "integer", "ratio"], BeforeValidator(_keyword)] | None = None
     agency_name: Name | None = None
     agency_url: Annotated[str, Field(pattern=r"^https?://[^\s]+$")] | None = None
