@@ -108,3 +108,21 @@ def test_a_calendar_of_single_dates(tmp_path):
     feed = Feed().all_day().add("calendar_dates", service_id="WK", date=20310304, exception_type=1)
     del feed.tables["calendar"]
     assert turnback.simulate(feed.scenario(tmp_path)[0]).to_dict()["feed_date"] == "2031-03-04"
+
+
+def with_a_thin_sunday():
+    return Feed().all_day().service("SU", "0000001").all_day(every=1200, service_id="SU")
+
+
+def test_stale_added_dates_give_neither_the_usual_weekday_nor_cover(tmp_path):
+    feed = with_a_thin_sunday().add("calendar_dates", service_id="SU", date=20271125, exception_type=1)
+    scenario, notes = feed.scenario(tmp_path)
+    assert "such as 2031-01-01" in notes
+    between = scenario.with_settings({"demand.date": "2029-03-07"})
+    assert turnback.simulate(scenario).timetabled_trips == turnback.simulate(between).timetabled_trips == 2 * 97
+
+
+def test_feed_info_sets_aside_an_old_edition_of_the_calendar(tmp_path):
+    feed = Feed().all_day().service("OLD", "1111100", 20250101, 20301231).all_day(every=1200, service_id="OLD")
+    feed.add("feed_info", feed_start_date=20310101, feed_end_date="never")
+    assert turnback.simulate(feed.scenario(tmp_path)[0]).timetabled_trips == 2 * 97

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import datetime as dt
+import itertools
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,8 @@ from turnback.readers.spellings.dates import readings
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS_SEARCHED = 800
+_LONGEST_BREAK_DAYS = 14
+"""A longer time with no service is not a closure: the dates on either side are of different editions of the feed."""
 _SMALL_HOURS_S = 4 * HOUR_S
 
 
@@ -54,18 +58,15 @@ class Calendar:
             rows = feed.table(file, ["service_id", "date", "exception_type"], among=list(self.size))
             for row, service, date, kind in rows.iter_rows():
                 self._exceptions.setdefault(self._day(file, row, "date", date), {})[service] = kind == "1"
-        days = [day for _, *span, _ in self._weekly for day in span]
-        days += [day for day, changes in self._exceptions.items() if any(changes.values())]
-        self._days = range(min(days), max(days) + 1) if days else range(0)
-
-    @property
-    def dated(self) -> bool:
+        spans = [range(first, last + 1) for _, first, last, days in self._weekly if any(days)]
+        spans += [range(day, day + 1) for day, changes in self._exceptions.items() if any(changes.values())]
+        self.dated = bool(spans or self._weekly)
         """Whether the feed gives these trips any dates."""
-        return bool(self._days)
+        self._periods = _joined(_within(spans, _validity(feed)) or spans)
 
     def covers(self, date: dt.date) -> bool:
-        """Return whether a date is between the first and the last."""
-        return date.toordinal() in self._days
+        """Return whether a date is in a period for which the feed gives the service, be that none."""
+        return any(date.toordinal() in period for period in self._periods)
 
     def services(self, date: dt.date) -> frozenset[str]:
         """Return the services with trips by day on a date."""
@@ -73,7 +74,8 @@ class Calendar:
 
     def usual(self, weekdays: Collection[int]) -> dt.date | None:
         """Return the first date that has the services which run most often on these days of the week."""
-        dates = [date for date in map(dt.date.fromordinal, self._days[:_DAYS_SEARCHED]) if date.weekday() in weekdays]
+        days = itertools.islice(itertools.chain(*self._periods), _DAYS_SEARCHED)
+        dates = [date for date in map(dt.date.fromordinal, days) if date.weekday() in weekdays]
         return self.commonest([date for date in dates if self.services(date)])
 
     def commonest(self, dates: Sequence[dt.date]) -> dt.date | None:
@@ -88,12 +90,13 @@ class Calendar:
 
     def nearest(self, date: dt.date) -> str:
         """Say which dates near one have trips."""
-        if not self._days:
+        if not self._periods:
             return ""
-        middle = min(max(date.toordinal(), self._days[0]), self._days[-1])
-        around = (day for day in range(middle - _DAYS_SEARCHED, middle + _DAYS_SEARCHED) if day in self._days)
+        ends = self._periods[0][0], self._periods[-1][-1]
+        middle = min(max(date.toordinal(), ends[0]), ends[1])
+        around = itertools.chain(*_within(self._periods, range(middle - _DAYS_SEARCHED, middle + _DAYS_SEARCHED)))
         days = sorted((day for day in around if self._on(day) - self._night), key=lambda day: abs(day - middle))
-        first, last, *near = (dt.date.fromordinal(day) for day in (self._days[0], self._days[-1], *sorted(days[:3])))
+        first, last, *near = (dt.date.fromordinal(day) for day in (*ends, *sorted(days[:3])))
         dates = listing(f"{date:%a} {date}" for date in near) or "none"
         return f"It covers {first} to {last}, and the nearest dates with trips are {dates}."
 
@@ -122,6 +125,33 @@ class Calendar:
             fault = "could have its day or its month first" if dates else "is not a date"
             raise InputError(f"{self.feed.place(file, row, name)}: {quote(text)} {fault}. Write it like 20250831.")
         return dates.pop().toordinal()
+
+
+def _validity(feed: Feed) -> range:
+    """Return the days for which feed_info.txt vouches. An end that it omits, or that cannot be read, is open."""
+    ends = [dt.date.min, dt.date.max]
+    for end, name in enumerate(("feed_start_date", "feed_end_date")):
+        with suppress(InputError):
+            texts = feed.table("feed_info.txt", [name])[name][:1]
+            if len(dates := {date for text in texts for date in readings(text).values()}) == 1:
+                ends[end] = dates.pop()
+    return range(ends[0].toordinal(), ends[1].toordinal() + 1)
+
+
+def _within(spans: Sequence[range], limit: range) -> list[range]:
+    parts = (range(max(span.start, limit.start), min(span.stop, limit.stop)) for span in spans)
+    return [part for part in parts if part]
+
+
+def _joined(spans: Sequence[range]) -> list[range]:
+    """Return the periods that some spans of days make up, in order."""
+    periods: list[range] = []
+    for span in sorted(filter(None, spans), key=lambda span: span.start):
+        if periods and span.start - periods[-1].stop <= _LONGEST_BREAK_DAYS:
+            periods[-1] = range(periods[-1].start, max(periods[-1].stop, span.stop))
+        else:
+            periods.append(span)
+    return periods
 
 
 def _opening_s(starts: Sequence[int]) -> int:
