@@ -41,6 +41,8 @@ class Timetable:
     date: dt.date | None = None
     """The day that was taken from a feed."""
     identity: Identity | None = None
+    company: str | None = None
+    """A sentence that says so, if a feed's route shares its track or has a branch that is left out."""
 
     @property
     def published(self) -> bool:

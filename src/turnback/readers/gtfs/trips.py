@@ -55,6 +55,7 @@ class TripReader:
 
     def __init__(self, feed: Feed, routes: Sequence[Route]) -> None:
         self.feed, self.stops = feed, Stops(feed)
+        self.routes = list(dict.fromkeys(routes))
         about = ["service_id", "direction_id", "shape_id", "block_id"]
         trips = feed.table("trips.txt", ["route_id", "trip_id"], about, [route.id for route in routes])
         self._trips = trips.unique("trip_id", keep="first", maintain_order=True)
@@ -74,6 +75,11 @@ class TripReader:
         if route.id not in self._read:
             self._read[route.id] = self._route(route) if (route.id,) in self._calls else []
         return self._read[route.id]
+
+    def stations(self, route: Route) -> set[Station]:
+        """Return the stations that a route calls at on any day, without reading its times."""
+        stops = self._calls[(route.id,)]["stop_id"].unique(maintain_order=True) if (route.id,) in self._calls else ()
+        return {self.stops.station(stop) for stop in stops if stop in self.stops}
 
     def _route(self, route: Route) -> list[FeedTrip]:
         feed, calls, notes = self.feed, self._calls[(route.id,)], self.notes.setdefault(route.id, [])

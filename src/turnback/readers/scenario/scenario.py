@@ -16,6 +16,7 @@ from turnback.model.line import Line
 from turnback.model.plan import Plan
 from turnback.model.problem import Problem, Rules, Trains, Weights
 from turnback.model.ridership import Ridership
+from turnback.readers.scenario.guesses import standing_guesses
 from turnback.readers.scenario.selection import Period, Selector, dates_label
 from turnback.readers.scenario.timetables import Timetables
 from turnback.readers.settings.document import Document
@@ -52,6 +53,11 @@ class Scenario:
     def dates(self) -> tuple[dt.date, ...]:
         """The chosen dates."""
         return self.ridership.dates
+
+    @property
+    def guesses(self) -> tuple[str, ...]:
+        """A phrase for each value that `init` guessed and nobody has changed."""
+        return standing_guesses(self.settings)
 
     @property
     def selector(self) -> Selector:

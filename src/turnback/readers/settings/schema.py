@@ -283,6 +283,14 @@ class CostsSettings(Group):
     per_train_day: Number | None = None
 
 
+class GuessesSettings(Group):
+    fleet: Whole | None = None
+    capacity: Number | None = None
+    turnaround_s: Number | None = None
+    depots: Annotated[list[Name], BeforeValidator(_as_list)] = []
+    time: Annotated[GateTime, BeforeValidator(_keyword)] | None = None
+
+
 class Settings(Group):
     format: Annotated[Whole, AfterValidator(_version)] = FORMAT
     line: LineSettings
@@ -295,3 +303,4 @@ class Settings(Group):
     crew: CrewSettings = CrewSettings()
     energy: EnergySettings = EnergySettings()
     costs: CostsSettings = CostsSettings()
+    guesses: GuessesSettings = GuessesSettings()

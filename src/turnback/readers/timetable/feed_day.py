@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from turnback.basics.text import counted, listing, nearest, quote
 from turnback.errors import InputError
 from turnback.model.line import Line
 from turnback.readers.gtfs.calendar import Calendar
+from turnback.readers.gtfs.company import company_of
 from turnback.readers.gtfs.day import timetable_of
 from turnback.readers.gtfs.feed import Feed
 from turnback.readers.gtfs.pairing import pair_routes
@@ -76,7 +77,7 @@ def read_feed_day(feed: Feed, wanted: Wanted) -> Timetable:
             "It does not give every trip a block_id of one train, so its trains come from chaining the trips with the "
             "fewest trains, which may run empty between them."
         )
-    return timetable
+    return replace(timetable, company=company_of(reader, wanted.line, position, runs, date))
 
 
 def _placed(trips: Iterable[FeedTrip], wanted: Wanted) -> tuple[dict[Station, int], list[Station]]:
@@ -98,7 +99,7 @@ def _routes(feed: Feed, wanted: Wanted) -> tuple[TripReader, Sequence[Route]]:
     routes, place = read_routes(feed), f"{wanted.place}.route"
     if wanted.routes:
         chosen = list(dict.fromkeys(r for name in wanted.routes for r in routes_named(feed, routes, name, place)))
-        return TripReader(feed, chosen), chosen
+        return TripReader(feed, [*chosen, *(route for route in routes if route.is_rail)]), chosen
     reader, fitting = _fitting(feed, wanted)
     if len(fitting) == 1:
         return reader, fitting[0]

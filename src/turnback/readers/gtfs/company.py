@@ -1,0 +1,76 @@
+"""Whether a route has its track to itself: other routes that run on it, and branches that leave it."""
+
+from __future__ import annotations
+
+import datetime as dt
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+
+from turnback.basics.text import counted, listing
+from turnback.errors import InputError
+from turnback.model.line import Line
+from turnback.readers.gtfs.calendar import Calendar, Run
+from turnback.readers.gtfs.routes import Route, labels
+from turnback.readers.gtfs.stops import Station
+from turnback.readers.gtfs.trips import FeedTrip, TripReader
+
+_LONGEST_PARALLEL = 2
+"""Separate lines run side by side for up to this many sections, to give changes across a platform."""
+
+Section = tuple[int, int]
+"""Two places on the line, in the order in which a trip calls at them."""
+Platforms = dict[Section, set[tuple[str, str]]]
+"""The stop_ids at both ends of each section that some trips run over."""
+
+
+def company_of(
+    reader: TripReader, line: Line, position: Mapping[Station, int], runs: Sequence[Run], date: dt.date | None
+) -> str | None:
+    """Say why a day's `runs` are not a line on its own, or return None. The `reader`'s other routes are looked at."""
+    own = list(dict.fromkeys(run.trip.route for run in runs))
+    platforms = _platforms((run.trip for run in runs), position)
+    others = [route for route in reader.routes if route not in own and route.is_rail]
+    sharing = [route for route in others if _shares_track(reader, route, date, position, platforms)]
+    facts = []
+    if sharing:
+        facts.append(f"shares track with {'routes' if sharing[1:] else 'route'} {labels(sharing)}")
+    if junctions := [places for run in runs if (places := _junctions(run.trip, position, line.size))]:
+        names = listing(line.stations[place] for place in sorted(set().union(*junctions)))
+        facts.append(f"has a branch at {names} that is left out, with {counted(len(junctions), 'trip')} on it")
+    return f"Route {labels(own)} {', and '.join(facts)}." if facts else None
+
+
+def _shares_track(
+    reader: TripReader, route: Route, date: dt.date | None, position: Mapping[Station, int], own: Platforms
+) -> bool:
+    """Return whether a route runs between the same two platforms, or beside the line for longer than lines do."""
+    try:
+        if len(reader.stations(route) & position.keys()) < 2:
+            return False
+        calendar = Calendar(reader.feed, trips := reader.of(route))
+        runs = calendar.runs(date if calendar.dated else None) if trips else []
+    except InputError:  # a fault in another route is no reason to refuse this one
+        return False
+    theirs = _platforms((run.trip for run in runs), position)
+    common = own.keys() & theirs.keys()
+    if any(own[section] & theirs[section] for section in common):
+        return True
+    return len({frozenset(section) for section in common}) > _LONGEST_PARALLEL
+
+
+def _platforms(trips: Iterable[FeedTrip], position: Mapping[Station, int]) -> Platforms:
+    found: Platforms = {}
+    for stops, stations in {trip.stops: trip.stations for trip in trips}.items():
+        for pair, (here, there) in zip(itertools.pairwise(stops), itertools.pairwise(stations), strict=True):
+            if here in position and there in position:
+                found.setdefault((position[here], position[there]), set()).add(pair)
+    return found
+
+
+def _junctions(trip: FeedTrip, position: Mapping[Station, int], size: int) -> set[int]:
+    """Return where a trip joins the line from a branch or leaves it for one. Going on past a terminal is neither."""
+    places = [position[station] for station in trip.stations if station in position]
+    if not places:
+        return set()
+    ends = ((trip.stations[0], places[0]), (trip.stations[-1], places[-1]))
+    return {place for station, place in ends if station not in position and 0 < place < size - 1}
