@@ -8,7 +8,9 @@ import turnback
 from tests.files import DATA, OD, needs_data, pairs, run, strict_json
 from tests.oracles.day_by_trips import complaints, longest_stand_s, rough_share
 from turnback.basics.remarks import Remarks
+from turnback.commands import day_by_trips
 from turnback.readers.scenario.service import day_of
+from turnback.writers.terminal import show
 
 TIDAL = [0.4, 1.5, 1.5, 0.5, -1.4, -0.5]
 
@@ -53,6 +55,17 @@ def test_every_figure_is_that_of_the_written_timetable(folder):
     assert found["lower_bound"] < found["objective"] < found["paired"]["objective"]
     fulls = sum(t.kind == "full" and 8 * 3600 <= t.departures[0] < 9 * 3600 and not t.direction for t in result.trips)
     assert result.periods["08:00-09:00"].full[0] == fulls
+
+
+def test_the_paired_day_is_planned_once_and_only_when_it_is_read(folder, monkeypatch):
+    calls, plan_paired = [], day_by_trips.plan_paired
+    monkeypatch.setattr(day_by_trips, "plan_paired", lambda *given: calls.append(given) or plan_paired(*given))
+    result = quick(folder.hourly([1, -1]))
+    show(result.page)
+    assert "Against the paired" not in result.summary() and not calls
+    assert result.gain_over_paired == result.to_dict()["gain_over_paired"]
+    assert result.tables()["comparison"]["plan"].to_list() == ["this day", "paired day"]
+    assert len(calls) == 1
 
 
 def test_the_seed_sets_the_day_on_any_number_of_cores(folder):

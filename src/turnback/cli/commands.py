@@ -109,6 +109,7 @@ def day(
     ] = "normal",
     seed: Annotated[int, typer.Option(help="The search's random seed.")] = 0,
     crew: o.Crew = False,
+    details: o.Details = False,
     date: o.Date = None,
     settings: o.Set = None,
     as_json: o.Json = False,
@@ -119,7 +120,7 @@ def day(
     work = partial(
         turnback.day, loaded, mode=mode, paired=paired, no_short_turn=no_short_turn, effort=effort, seed=seed, crew=crew
     )
-    deliver(with_progress(work), as_json, out)
+    deliver(with_progress(work), as_json, out, details)
 
 
 @app.command()
@@ -131,6 +132,7 @@ def simulate(
     seed: Annotated[int, typer.Option(help="The delays' random seed.")] = 0,
     delay_s: Annotated[float, typer.Option(help="The mean delay at a stop, in seconds.")] = 2.0,
     crew: o.Crew = False,
+    details: o.Details = False,
     date: o.Date = None,
     settings: o.Set = None,
     as_json: o.Json = False,
@@ -141,7 +143,7 @@ def simulate(
     work = partial(
         turnback.simulate, loaded, timetable, delays=delays, runs=runs, seed=seed, delay_s=delay_s, crew=crew
     )
-    deliver(with_progress(work), as_json, out)
+    deliver(with_progress(work), as_json, out, details)
 
 
 @app.command()

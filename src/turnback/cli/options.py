@@ -42,4 +42,5 @@ Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Write the report, the workbook and the JSON here.", show_default=False)
 ]
+Details = Annotated[bool, Option("--details", help="Also print the further tables, and all that was assumed.")]
 Crew = Annotated[bool, Option("--crew", help="Also cut drivers' duties, for this timetable and today's.")]

@@ -69,7 +69,7 @@ def print_json(figures: dict[str, Any]) -> None:
     )
 
 
-def deliver(result: Result, as_json: bool, out: Path | None = None) -> None:
+def deliver(result: Result, as_json: bool, out: Path | None = None, details: bool = False) -> None:
     """Write a result's files, print it, and exit with its code."""
     from turnback.writers.terminal import show
 
@@ -79,7 +79,7 @@ def deliver(result: Result, as_json: bool, out: Path | None = None) -> None:
     if as_json:
         print_json(result.to_dict())
     else:
-        show(result.page)
+        show(result.page, details)
     for warning in result.warnings:
         complain(f"Warning: {warning}")
     if written:

@@ -28,6 +28,7 @@ from turnback.timetable.riders import Riders, riders_of
 from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.score import Score, score
 from turnback.timetable.timetable import Timetable
+from turnback.views.day import CostedDay
 from turnback.writers.gtfs import has_places
 
 MODES = ("trips", "integer", "ratio")
@@ -138,13 +139,14 @@ def _by_hours(
             f"{scored.left_behind / scored.passengers:.1%} of riders are left behind by a full train. "
             "A lower trains.max_load, or a shorter day.period_minutes, leaves more room."
         )
+    paired = None
+    if other:
+        other_scored = scored if other is days.best else score(wanted, Timetable(wanted.line, other.trips), riders)
+        paired = CostedDay(other, other_scored)
     return {
         "schedule": days.best,
         "scored": scored,
-        "paired": other,
-        "paired_scored": scored
-        if other is days.best
-        else other and score(wanted, Timetable(wanted.line, other.trips), riders),
+        "_plan_paired": lambda: paired,
         "_periods": tuple(planned_periods(grid, days.best)),
     }
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from turnback.basics.clock import hhmmss
@@ -14,16 +13,15 @@ from turnback.basics.remarks import Remarks
 from turnback.model.day import Day
 from turnback.schedule.compiled import on_compiling
 from turnback.schedule.hourly.period_grid import PeriodGrid
-from turnback.schedule.hourly.planner import paired_beside
+from turnback.schedule.hourly.planner import plan_paired
 from turnback.schedule.trips.advice import CROWDED, fleet_for_crowds, no_day, over_budget
 from turnback.schedule.trips.planner import EFFORTS, TASK, Opening, Task, open_search, plan_trips
 from turnback.schedule.trips.railway import MOST_PLACES, places_of
-from turnback.timetable.checker import find_faults
 from turnback.timetable.periods import counted_periods
 from turnback.timetable.riders import Riders, riders_of
 from turnback.timetable.score import Score, score
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of
+from turnback.views.day import CostedDay
 
 _MOST_PAIRED_TRIPS, _MOST_QUICK_STOPS = 1500, 8000
 
@@ -47,32 +45,22 @@ def by_trips(
     with on_compiling(lambda: progress(COMPILING, 0, 1)):
         if (opening := open_search(task)) is None:
             return {"diagnosis": no_day(task)}
-        unpaired = _why_no_paired_day(task, opening, quick := effort == "quick")
-        with nullcontext(lambda: None) if unpaired else paired_beside(grid, no_short_turn, quick) as wait:
-            found = plan_trips(task, opening, progress)
-            if found.timetable is None:
-                return {"diagnosis": over_budget(task, found.least_km) if found.least_km < math.inf else no_day(task)}
-            scored, bound = score(day, found.timetable, riders), opening.relaxation.bound(opening.duals)
-            hourly = wait()
-        paired = score(day, Timetable(day.line, hourly.trips), riders) if hourly else None
-        if paired and _is_better(task, paired, scored):
-            scored = paired
+        found = plan_trips(task, opening, progress)
+        if found.timetable is None:
+            return {"diagnosis": over_budget(task, found.least_km) if found.least_km < math.inf else no_day(task)}
+        scored, bound = score(day, found.timetable, riders), opening.relaxation.bound(opening.duals)
         fleet_needed = _remark_on_crowds(task, scored, remarks)
     progress(TASK, 1, 1)
     _remark(task, opening, scored, remarks)
-    if unpaired:
+    quick = effort == "quick"
+    if unpaired := _why_no_paired_day(task, opening, quick):
         remarks.assume(unpaired)
     elif quick:
-        remarks.assume(
-            "At quick effort the paired day is the first that was found, and may be worse than --paired gives."
-            if paired
-            else "At quick effort the search for a paired day is brief. --paired may find one."
-        )
+        remarks.assume("At quick effort the search for a paired day is brief, and --paired may find a better one.")
     return {
         "schedule": scored,
         "scored": scored,
-        "paired": paired,
-        "paired_scored": paired,
+        "_plan_paired": None if unpaired else partial(_paired_day, day, grid, riders, no_short_turn, quick),
         "lower_bound": bound,
         "fleet_needed": fleet_needed,
         "_periods": tuple(counted_periods(scored, day.trains.capacity, grid.spans, grid.passengers)),
@@ -89,30 +77,11 @@ def _why_no_paired_day(task: Task, opening: Opening, quick: bool) -> str | None:
     return None
 
 
-def _is_better(task: Task, other: Score, scored: Score) -> bool:
-    """Return whether a day from another planner keeps this one's limits, and is better with no more crowding."""
-    day, depots = task.day, {depot.station for depot in task.day.line.depots}
-
-    def cost(each: Score) -> float:
-        return each.objective + day.weights.waiting * each.unserved
-
-    def fullest(each: Score) -> float:
-        return max(day.trains.capacity * day.trains.max_load, *(loads.max() for loads in each.riders.loads.values()))
-
-    stands_s = (
-        after.arrivals[0] - before.departures[-1]
-        for duty in duties_of(other.trips).values()
-        for before, after in itertools.pairwise(duty)
-        if after.stations[0] not in depots
-    )
-    return (
-        cost(other) < cost(scored)
-        and not task.dates
-        and (other.left_behind, fullest(other)) <= (scored.left_behind, fullest(scored))
-        and other.train_km <= task.most_km
-        and max(stands_s, default=0) <= task.stand_s
-        and not find_faults(other.timetable, day.rules, day.trains.fleet)
-    )
+def _paired_day(day: Day, grid: PeriodGrid, riders: Riders, no_short_turn: bool, quick: bool) -> CostedDay | None:
+    if (hourly := plan_paired(grid, no_short_turn, quick)) is None:
+        return None
+    scored = score(day, Timetable(day.line, hourly.trips), riders)
+    return CostedDay(scored, scored)
 
 
 def _remark_on_crowds(task: Task, scored: Score, remarks: Remarks) -> int | None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +26,7 @@ from turnback.timetable.score import FIGURES, Score
 from turnback.timetable.simulation import Simulation
 from turnback.timetable.trip import Trip
 from turnback.views.comparison import TODAY
-from turnback.views.day import Bound, CostedDay, day_page
+from turnback.views.day import Bound, CostedDay, Costs, day_page
 from turnback.views.outlay import with_outlay
 from turnback.views.page import Basis, Page
 from turnback.views.refusal import refusal_page
@@ -65,8 +67,7 @@ class DayResult(Result):
     schedule: Schedule | Score | None = None
     """The day as its own mode costs it. `scored` has it as any timetable is scored."""
     scored: Score | None = None
-    paired: Schedule | Score | None = None
-    paired_scored: Score | None = None
+    _plan_paired: Callable[[], CostedDay | None] | None = None
     _periods: tuple[PeriodSummary, ...] = ()
     _outlays: tuple[Outlay | None, Outlay | None] = (None, None)
 
@@ -93,6 +94,20 @@ class DayResult(Result):
         stranded = self.scored.unserved - self.scored.riders.outside_service
         return (self.scored.objective + self.scenario.weights.waiting * stranded) / self.lower_bound - 1
 
+    @cached_property
+    def _paired_day(self) -> CostedDay | None:
+        return self._plan_paired() if self._plan_paired else None
+
+    @property
+    def paired(self) -> Costs | None:
+        """The day of paired hourly plans, if one is found. In ``trips`` mode it is planned when first read."""
+        return self._paired_day.costs if self._paired_day else None
+
+    @property
+    def paired_scored(self) -> Score | None:
+        """The paired day, as any timetable is scored."""
+        return self._paired_day.scored if self._paired_day else None
+
     @property
     def gain_over_paired(self) -> float | None:
         """The share of the paired day's objective that is saved, or None if no paired day was found."""
@@ -103,12 +118,11 @@ class DayResult(Result):
     def _lay_out(self, basis: Basis) -> Page:
         if self.schedule is None or self.scored is None:
             return refusal_page(basis, self.diagnosis, "No runnable day")
-        paired = CostedDay(self.paired, self.paired_scored) if self.paired and self.paired_scored else None
         page = day_page(
             basis,
             CostedDay(self.schedule, self.scored),
             self._periods,
-            paired,
+            lambda: self._paired_day,
             self.scope.paired,
             self.current,
             None if self.lower_bound is None else Bound(self.lower_bound, self.gap),
@@ -133,8 +147,9 @@ class DayResult(Result):
             for period in self._periods
         ]
         paired = None
-        if self.paired and self.paired_scored:
-            paired = {name: getattr(self.paired, name) for name in COSTS} | riders_json(self.paired_scored.riders)
+        if self._paired_day:
+            costs, scored = self._paired_day
+            paired = {name: getattr(costs, name) for name in COSTS} | riders_json(scored.riders)
         return {
             "status": self.status,
             "mode": self.mode,

@@ -43,32 +43,33 @@ def day_page(
     basis: Basis,
     planned: CostedDay,
     periods: Sequence[PeriodSummary],
-    paired: CostedDay | None,
+    paired: Callable[[], CostedDay | None],
     paired_only: bool,
     today: Score | None,
     bound: Bound | None,
     demand: Callable[[], tuple[PeriodFlows, ...]],
 ) -> Page:
-    """Lay out a day beside today's timetable and the paired day. `demand` is called for the charts."""
+    """Lay out a day beside today's timetable and the paired day.
+
+    `paired` and `demand` take time, so they are called only for the background and the charts.
+    """
     (costs, scored), line = planned, basis.line
     hourly = costs is not scored
-    days = {"this day": planned} | ({"paired day": paired} if paired and not paired_only else {})
+
+    def days() -> dict[str, CostedDay]:
+        other = None if paired_only else paired()
+        return {"this day": planned} | ({"paired day": other} if other else {})
+
     figures = [
         (f"{scored.trains} of {basis.trains.fleet}", "trains"),
         (phrases.minutes(scored.mean_wait_s), "mean wait"),
         (f"{scored.left_behind / (scored.passengers or 1):.1%}", "of riders left behind"),
     ]
     lead = [_what_to_run(scored, _spells(line, periods) if hourly else _commonest(line, scored))]
-    if paired is None:
-        lead.append("There is no paired day to compare it with.")
-    elif not paired_only:
-        figures.insert(0, (phrases.change(costs.objective, paired.costs.objective), "objective against the paired day"))
-        same = "No better day than the paired one was found, so this is the paired day."
-        freer = not hourly and paired.costs.objective < costs.objective and paired.scored.train_km > scored.train_km
-        name = "the paired day" + ", which has no limit on its km," * freer
-        lead.append(same if costs is paired.costs else phrases.against(costs, paired.costs, name))
+    if hourly and not paired_only and not today:
+        lead.append(_against_paired(planned, paired()))
     lead.append(phrases.riders_fate(scored.riders))
-    tables = [_periods(line, periods, hourly), _comparison(days, hourly)]
+    tables = [_periods(line, periods, hourly)]
     if today:
         lead, figures = [comparison.sentence(scored, today), *lead], comparison.figures(scored, today)
         tables.insert(0, comparison.table({"this day": scored, comparison.TODAY: today}))
@@ -90,9 +91,10 @@ def day_page(
         figures,
         tables,
         notes,
+        background=lambda: [_comparison(days(), paired_only)],
         details=partial(timetable_tables.details, scored),
         sheets=partial(timetable_tables.sheets, scored, basis.trains.capacity),
-        charts=partial(_charts, basis, periods, days, today, demand),
+        charts=lambda: _charts(basis, periods, days(), today, demand),
     )
 
 
@@ -129,7 +131,16 @@ def _periods(line: Line, periods: Sequence[PeriodSummary], hourly: bool) -> Tabl
     return Table("periods", "Period by period", columns, rows, note)
 
 
-def _comparison(days: dict[str, CostedDay], hourly: bool) -> Table:
+def _against_paired(planned: CostedDay, paired: CostedDay | None) -> str:
+    if paired is None:
+        return "There is no paired day to compare it with."
+    if planned.costs is paired.costs:
+        return "No better day than the paired one was found, so this is the paired day."
+    return phrases.against(planned.costs, paired.costs, "the paired day")
+
+
+def _comparison(days: dict[str, CostedDay], paired_only: bool) -> Table:
+    planned = days["this day"]
     columns = [
         Column("plan", "Plan"),
         *phrases.TERM_COLUMNS,
@@ -140,9 +151,11 @@ def _comparison(days: dict[str, CostedDay], hourly: bool) -> Table:
     rows = [(name, *phrases.terms(costs), s.empty_km, s.waiting_h, s.left_behind) for name, (costs, s) in days.items()]
     note = (
         "Simulated waiting adds what the model leaves out: uneven gaps, full trains, and waits for the first train."
-        if hourly
+        if planned.costs is not planned.scored
         else "All waiting is simulated. The paired day is made of whole hourly plans, and has no limit on its km."
     )
+    if not paired_only:
+        note = f"{_against_paired(planned, days.get('paired day'))} {note}"
     return Table("comparison", "For the whole day", columns, rows, note)
 
 

@@ -105,8 +105,9 @@ class Basis:
 class Page:
     """An answer for people.
 
-    `lead` answers the question. `tables` are shown everywhere, `details` in the report and the workbook, and
-    `sheets` in the workbook alone. The costly parts are made only when asked for.
+    `lead` answers the question. `tables` are shown everywhere, and `background` too, but in the terminal only on
+    request. `details` are in the report and the workbook, and `sheets` in the workbook alone.
+    The costly parts are made only when asked for.
     """
 
     basis: Basis
@@ -116,6 +117,7 @@ class Page:
     """The few numbers at the top of the report, each with its label."""
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
+    background: Callable[[], list[Table]] = field(default=list)
     details: Callable[[], list[Table]] = field(default=list)
     sheets: Callable[[], list[Table]] = field(default=list)
     charts: Callable[[], list[Chart]] = field(default=list)
@@ -150,4 +152,4 @@ class Page:
 
     def all_tables(self) -> list[Table]:
         """Return every table."""
-        return [*self.tables, *self.details(), *self.sheets(), *self.account()]
+        return [*self.tables, *self.background(), *self.details(), *self.sheets(), *self.account()]

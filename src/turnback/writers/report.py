@@ -63,8 +63,9 @@ def report_html(page: Page, command: str | None) -> str:
 def _sections(page: Page) -> list[dict[str, Any]]:
     """Return the report's parts in order: the first table and the charts that go with it, the rest, and long tables."""
     charts = page.charts()
-    short = [table for table in page.tables if len(table.rows) <= _SHORT_ROWS or table.is_answer]
-    long = [table for table in page.tables if table not in short] + [t for t in page.details() if t.rows]
+    main = [*page.tables, *page.background()]
+    short = [table for table in main if len(table.rows) <= _SHORT_ROWS or table.is_answer]
+    long = [table for table in main if table not in short] + [t for t in page.details() if t.rows]
 
     def tables(some: Sequence[Table]) -> list[dict[str, Any]]:
         return [{"anchor": f"table-{table.name}", "title": table.title, "table": table} for table in some]

@@ -19,13 +19,13 @@ from turnback.views.page import Page, Table
 _PIPED_COLUMNS = 400
 
 
-def show(page: Page) -> None:
-    """Print a page to standard output."""
+def show(page: Page, details: bool = False) -> None:
+    """Print a page to standard output, and with `details` its background too."""
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_COLUMNS
     console = Console(width=width, highlight=False, markup=False, emoji=False)
     console.print(Text(printable(f"{page.title}: {page.subtitle}"), "bold"))
     _sentences(console, list(page.lead))
-    for table in page.tables:
+    for table in [*page.tables, *(page.background() if details else ())]:
         _table(console, table)
     account = [
         "Trips: " + ", ".join(f"{trips} {part}" for part, trips in table.shown()[:-1]) + f", of {table.shown()[-1][1]}."

@@ -53,18 +53,16 @@ def _search(grid: PeriodGrid, scope: Scope, step: Callable[[], None]) -> tuple[O
             return asked.result(), paired.result()
 
 
-@contextmanager
-def paired_beside(grid: PeriodGrid, no_short_turn: bool, brief: bool) -> Iterator[Callable[[], Schedule | None]]:
-    """Plan the paired day while the caller goes on, and yield a function that waits for it.
+def plan_paired(grid: PeriodGrid, no_short_turn: bool, brief: bool) -> Schedule | None:
+    """Plan the paired day alone.
 
     A `brief` search stops at the first day that can be run, and does not try again where the tracks jam.
     """
-    with _beside(grid, Scope("integer", True, no_short_turn), lambda: None, brief) as search:
-        yield lambda: search.result().best
+    return search_day(grid, Scope("integer", True, no_short_turn), lambda: None, brief).best
 
 
 @contextmanager
-def _beside(grid: PeriodGrid, scope: Scope, step: Callable[[], None], brief: bool = False) -> Iterator[Future[Outcome]]:
+def _beside(grid: PeriodGrid, scope: Scope, step: Callable[[], None]) -> Iterator[Future[Outcome]]:
     """Search in a thread of its own, which ends with the context. HiGHS runs outside Python's lock."""
     abandoned = threading.Event()
 
@@ -75,6 +73,6 @@ def _beside(grid: PeriodGrid, scope: Scope, step: Callable[[], None], brief: boo
 
     with ThreadPoolExecutor(1) as pool:
         try:
-            yield pool.submit(search_day, grid, scope, step_unless_abandoned, brief)
+            yield pool.submit(search_day, grid, scope, step_unless_abandoned, False)
         finally:
             abandoned.set()
