@@ -9,9 +9,10 @@ ALL = tuple(NAMES.values())
 def test_an_even_service_on_paper(tmp_path):
     # 900 riders come evenly over an hour to trains 600 s apart.
     result = turnback.simulate(Feed().all_day().scenario(tmp_path)[0])
-    assert (result.timetabled_trips, result.train_km, result.empty_km, result.current) == (194, 194 * 4, 0, None)
+    # Each of four trains leaves a depot and enters one, over a km of access track.
+    assert (result.timetabled_trips, result.train_km, result.empty_km, result.current) == (194, 194 * 4 + 8, 8, None)
     assert (result.waiting_h, result.mean_wait_s, result.p95_wait_s) == pytest.approx((75, 300, 570), abs=0.01)
-    assert result.objective == pytest.approx(20 * 75 + 12 * 194 * 4 + 2000 * result.load_variance)
+    assert result.objective == pytest.approx(20 * 75 + 12 * (194 * 4 + 8) + 2000 * result.load_variance)
     # A trip and its turnaround take 640 s, so a train misses the next departure.
     assert (result.trains, result.trains_from, "the fewest" in result.summary()) == (4, "chaining", True)
 
@@ -32,12 +33,12 @@ def test_trains_come_from_blocks_only_if_every_trip_has_one(tmp_path):
     scenario, _ = feed.scenario(tmp_path)
     result = turnback.simulate(scenario)
     assert (result.trains, result.trains_from, [trip.train for trip in result.trips]) == (
-        2,
+        1,
         "block_id",
         ["x", "y", "y"],
     )
     other = turnback.simulate(scenario, feed.trip("EDCBA", 9 * HOUR).write(tmp_path, "other.zip"))
-    assert (other.trains, other.trains_from, other.current.trains) == (1, "chaining", 2)
+    assert (other.trains, other.trains_from, other.current.trains) == (1, "chaining", 1)
 
 
 def test_another_timetable_is_set_beside_todays(tmp_path):
@@ -59,7 +60,7 @@ def test_a_day_scores_the_same_from_its_csv_and_from_its_feed(tmp_path):
     figures = day.to_dict()
     for result, expected in ((today, figures["current"]), (csv, figures["scored"])):
         assert {key: result.to_dict()[key] for key in expected} == expected
-    assert (feed.waiting_h, feed.train_km) == pytest.approx((csv.waiting_h, csv.train_km - csv.empty_km))
+    assert (feed.waiting_h, feed.train_km) == pytest.approx((csv.waiting_h, csv.train_km))
     assert day.summary().split("\n")[1].startswith("Against today's timetable")
     assert turnback.check(scenario, tmp_path / "out" / "gtfs.zip").faults == ()
 

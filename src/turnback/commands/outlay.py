@@ -19,7 +19,7 @@ from turnback.readers.scenario.scenario import Scenario
 from turnback.solve.diagnosis import Diagnosis
 from turnback.timetable.bill import Outlay, Prices, bill_of
 from turnback.timetable.crew_duty import Crew
-from turnback.timetable.empty_runs import with_empty_runs
+from turnback.timetable.relief_runs import with_relief_runs
 from turnback.timetable.running import trip_km
 from turnback.timetable.score import Score
 from turnback.timetable.timetable import Timetable
@@ -42,7 +42,7 @@ def crew_of(
                     f"In {name}, train {train} starts trip {other.name} at {hhmmss(other.departures[0])}, before it "
                     f"ends {one.name} at {hhmmss(one.arrivals[-1])}. Give one of them to another train."
                 )
-    trips = with_empty_runs(timetable, rules.relief)
+    trips = with_relief_runs(timetable, rules.relief)
     if added := trips[len(timetable.trips) :]:
         remarks.assume(
             f"To join the trips of {name} and reach relief stations, {counted(len(added), 'empty run')} of "

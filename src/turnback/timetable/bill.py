@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from turnback.timetable.crew_duty import Crew
-from turnback.timetable.running import trains_needed
 from turnback.timetable.score import Score
 
 
@@ -47,7 +46,7 @@ def bill_of(prices: Prices, scored: Score, paid_h: float | None) -> Bill:
         "train_km": (prices.per_train_km, scored.train_km),
         "energy": (prices.per_kwh, scored.energy_kwh),
         "crew": (prices.per_paid_hour, paid_h),
-        "trains": (prices.per_train_day, trains_needed(scored.timetable)),
+        "trains": (prices.per_train_day, scored.trains),
     }
     items = {
         name: None if price is None or amount is None else price * amount for name, (price, amount) in amounts.items()

@@ -32,7 +32,7 @@ class TooFast(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Energy:
-    """The day's kWh by use, and by trip. The depots' access tracks belong to no trip."""
+    """The day's kWh by use, and by trip, the implied runs included. The depots' access tracks belong to no trip."""
 
     traction_kwh: float
     regenerated_kwh: float
@@ -48,11 +48,11 @@ class Energy:
 
 
 def energy_of(train: Traction, timetable: Timetable, running: Running, loads: Mapping[str, Floats]) -> Energy:
-    """Drive every trip with its `loads`, stopping at each station that it lists."""
-    line, trips = timetable.line, running.trips
+    """Drive every trip with its `loads`, and the implied runs, stopping at each station that it lists."""
+    line, trips = timetable.line, (*running.trips, *running.implied)
     owner = np.repeat(np.arange(len(trips)), [len(trip.stations) - 1 for trip in trips])
     here, there = (np.array([s for t in trips for s in t.stations[part]]) for part in (slice(-1), slice(1, None)))
-    run_s = np.concatenate([_runs_s(timetable, trip) for trip in trips])
+    run_s = np.concatenate([_runs_s(line, trip) for trip in trips])
     riders = np.concatenate([loads.get(trip.name, np.zeros(len(trip.stations) - 1)) for trip in trips])
     runs = drive(train, np.abs(line.km[there] - line.km[here]), run_s, riders)
     access_km = np.array([km for km in access_runs_km(line, running.stablings) if km])
@@ -60,7 +60,7 @@ def energy_of(train: Traction, timetable: Timetable, running: Running, loads: Ma
     powered_s = _powered_s(line, trips)
     auxiliary_kwh = train.auxiliary_kw / HOUR_S * np.array([powered_s[trip.name] for trip in trips])
     by_trip = np.bincount(owner, runs.traction_kwh - runs.regenerated_kwh, len(trips)) + auxiliary_kwh
-    short_s = runs.seconds - run_s
+    short_s = np.where(owner < len(running.trips), runs.seconds - run_s, 0)
     worst = sorted(np.flatnonzero(short_s > _ROUNDING_S).tolist(), key=lambda i: -short_s[i])
     return Energy(
         float(runs.traction_kwh.sum() + access.traction_kwh.sum()),
@@ -71,11 +71,11 @@ def energy_of(train: Traction, timetable: Timetable, running: Running, loads: Ma
     )
 
 
-def _runs_s(timetable: Timetable, trip: Trip) -> Floats:
-    """Return the times in motion. A feed with one time for each stop counts the dwells in them."""
+def _runs_s(line: Line, trip: Trip) -> Floats:
+    """Return the times in motion."""
     runs_s = np.subtract(trip.arrivals[1:], trip.departures[:-1], dtype=float)
-    if timetable.published and trip.arrivals[1:-1] == trip.departures[1:-1]:
-        runs_s[1:] -= timetable.line.dwells_s[trip.direction, list(trip.stations[1:-1])]
+    if trip.hides_dwells:
+        runs_s[1:] -= line.dwells_s[trip.direction, list(trip.stations[1:-1])]
     return runs_s.clip(0)
 
 

@@ -2,21 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from turnback.model.line import Line
+from turnback.timetable.chaining import link_s
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip
+from turnback.timetable.trip import Trip, duties_of
 
 
 def without_layovers(timetable: Timetable) -> tuple[Trip, ...]:
-    """Return the trips, and if they are a feed's, with no dwell at either end."""
-    if not timetable.published:
-        return timetable.trips
-    return tuple(
-        replace(t, arrivals=(t.departures[0], *t.arrivals[1:]), departures=(*t.departures[:-1], t.arrivals[-1]))
-        for t in timetable.trips
-    )
+    """Return the trips, and if they are a feed's, `with_usual_ends`."""
+    return with_usual_ends(timetable.line, timetable.trips) if timetable.published else timetable.trips
+
+
+def with_usual_ends(line: Line, trips: Sequence[Trip]) -> tuple[Trip, ...]:
+    """Return the trips with the line's usual dwell at each end of a passenger trip, as far as the turn allows.
+
+    Where a turn is too short for both, the trip that arrives has its dwell first. Empty trips keep their own times.
+    """
+    dwells_s = line.dwells_s.tolist()
+
+    def wanted_s(trip: Trip, end: int) -> int:
+        if trip.kind == "empty":
+            return trip.departures[end] - trip.arrivals[end]
+        return math.ceil(round(dwells_s[trip.direction][trip.stations[end]], 6))
+
+    changed = {}
+    for duty in duties_of(trips).values():
+        links_s = link_s(line, duty, duty).diagonal(1).tolist()
+        first_s = wanted_s(duty[0], 0)
+        for trip, following, least_s in zip(duty, duty[1:], links_s, strict=False):
+            spare_s = max(following.departures[0] - trip.arrivals[-1] - math.ceil(least_s), 0)
+            last_s = min(wanted_s(trip, -1), spare_s)
+            changed[id(trip)] = _with_end_dwells(trip, first_s, last_s)
+            first_s = min(wanted_s(following, 0), spare_s - last_s)
+        changed[id(duty[-1])] = _with_end_dwells(duty[-1], first_s, wanted_s(duty[-1], -1))
+    return tuple(changed[id(trip)] for trip in trips)
+
+
+def _with_end_dwells(trip: Trip, first_s: int, last_s: int) -> Trip:
+    arrivals = (trip.departures[0] - first_s, *trip.arrivals[1:])
+    departures = (*trip.departures[:-1], trip.arrivals[-1] + last_s)
+    if (arrivals, departures) == (trip.arrivals, trip.departures):
+        return trip
+    return replace(trip, arrivals=arrivals, departures=departures)
 
 
 def with_layovers(parts: Mapping[Trip, Trip], timetable: Timetable) -> dict[Trip, Trip]:
@@ -25,9 +56,9 @@ def with_layovers(parts: Mapping[Trip, Trip], timetable: Timetable) -> dict[Trip
 
     def restored(trip: Trip, old: Trip) -> Trip:
         if (trip.stations[0], trip.departures[0]) == (old.stations[0], old.departures[0]):
-            trip = replace(trip, arrivals=(min(old.arrivals[0], trip.arrivals[0]), *trip.arrivals[1:]))
+            trip = replace(trip, arrivals=(old.arrivals[0], *trip.arrivals[1:]))
         if (trip.stations[-1], trip.arrivals[-1]) == (old.stations[-1], old.arrivals[-1]):
-            trip = replace(trip, departures=(*trip.departures[:-1], max(old.departures[-1], trip.departures[-1])))
+            trip = replace(trip, departures=(*trip.departures[:-1], old.departures[-1]))
         return trip
 
     if not timetable.published:

@@ -8,8 +8,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from turnback.model.line import Line
+from turnback.timetable.empty_runs import Duty, completed
+from turnback.timetable.layovers import without_layovers
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, duties_of, with_distinct_names
 
 LONGEST_STAND_S = 1800
 """At a depot's station, a train that waits longer than this beyond its turnaround goes into the depot."""
@@ -27,23 +29,35 @@ class Stabling:
 
 @dataclass(frozen=True, eq=False)
 class Running:
-    """A day's trips and stays in depots. Both figures of km include the depots' access tracks."""
+    """A day's trips and stays in depots. Both figures of km include the `implied` runs and the access tracks."""
 
     trips: tuple[Trip, ...]
+    implied: tuple[Trip, ...]
+    """The empty runs that the trips need and the timetable does not show."""
     stablings: tuple[Stabling, ...]
     trains: int
     train_km: float
     empty_km: float
 
+    @property
+    def passenger_km(self) -> float:
+        """The km of the trips that carry riders."""
+        return self.train_km - self.empty_km
+
 
 def running_of(timetable: Timetable) -> Running:
-    """Follow every train through its day. A feed shows no depots, so it has no stays in them and no empty km."""
+    """Follow every train through its day, from depot to depot."""
     line, trips = timetable.line, timetable.trips
-    stablings = () if timetable.published else _stablings(line, trips)
+    shown = without_layovers(timetable)
+    duties = completed(line, list(duties_of(shown).values()), timetable.trains_from == "block_id")
+    is_shown = set(map(id, shown))
+    added = [trip for duty in duties for trip in duty if id(trip) not in is_shown]
+    every = with_distinct_names([*trips, *added]) if added else trips
+    stablings = _stablings(line, duties)
     access_km = sum(access_runs_km(line, stablings), 0.0)
-    km = access_km + sum(trip_km(line, trip) for trip in trips)
-    empty_km = access_km + sum(trip_km(line, trip) for trip in trips if trip.kind == "empty")
-    return Running(trips, stablings, len(duties_of(trips)), km, empty_km)
+    km = access_km + sum(trip_km(line, trip) for trip in every)
+    empty_km = access_km + sum(trip_km(line, trip) for trip in every if trip.kind == "empty")
+    return Running(trips, every[len(trips) :], stablings, trains_needed(timetable), km, empty_km)
 
 
 def access_runs_km(line: Line, stablings: Iterable[Stabling]) -> list[float]:
@@ -74,15 +88,16 @@ def trip_km(line: Line, trip: Trip) -> float:
     return float(abs(line.km[trip.stations[-1]] - line.km[trip.stations[0]]))
 
 
-def _stablings(line: Line, trips: tuple[Trip, ...]) -> tuple[Stabling, ...]:
+def _stablings(line: Line, duties: Iterable[Duty]) -> tuple[Stabling, ...]:
     """Return the nights, the long waits, and the short waits for which the station has no track free."""
     stabled, waits = [], []
     depots = {depot.station for depot in line.depots}
-    for train, duty in duties_of(trips).items():
+    for duty in duties:
+        train = duty[0].train
         stabled.append(Stabling(train, duty[0].stations[0], None, duty[0].arrivals[0]))
         stabled.append(Stabling(train, duty[-1].stations[-1], duty[-1].departures[-1], None))
         waits += [
-            (after.arrivals[0] - before.departures[-1], before.departures[-1], after.stations[0], train)
+            (after.arrivals[0] - before.departures[-1], before.departures[-1], after.stations[0], before.train)
             for before, after in itertools.pairwise(duty)
             if after.stations[0] in depots and after.arrivals[0] > before.departures[-1]
         ]

@@ -12,6 +12,7 @@ from turnback.basics.clock import HOUR_S
 from turnback.model.day import Day
 from turnback.model.objective import weighted_sum
 from turnback.timetable.energy import Energy, energy_of
+from turnback.timetable.layovers import with_usual_ends
 from turnback.timetable.path_time import stop_times
 from turnback.timetable.riders import Riders
 from turnback.timetable.running import Running, running_of
@@ -60,7 +61,8 @@ class Score(Running):
 
 def score(day: Day, timetable: Timetable, riders: Riders) -> Score:
     """Run the day's riders through a timetable."""
-    running, simulation = running_of(timetable), simulate(day.line, day.trains.capacity, timetable.trips, riders)
+    running = running_of(timetable)
+    simulation = ride(timetable, day.trains.capacity, riders)
     trains, carried = hourly_service(timetable, simulation, by_path=True)
     loads = np.divide(carried, trains * day.trains.capacity, out=np.zeros_like(carried), where=trains > 0)
     variance = float(loads.var(axis=2).sum())
@@ -68,6 +70,11 @@ def score(day: Day, timetable: Timetable, riders: Riders) -> Score:
     figures = vars(running) | {name: getattr(simulation, name) for name in _SIMULATED}
     figures["energy"] = energy_of(day.traction, timetable, running, simulation.loads)
     return Score(**figures, timetable=timetable, riders=simulation, load_variance=variance, objective=objective)
+
+
+def ride(timetable: Timetable, capacity: float, riders: Riders) -> Simulation:
+    """Simulate riders on a timetable, alike whether or not it shows the dwells at its trips' ends."""
+    return simulate(timetable.line, capacity, with_usual_ends(timetable.line, timetable.trips), riders)
 
 
 def hourly_service(timetable: Timetable, simulation: Simulation, by_path: bool = False) -> tuple[Floats, Floats]:

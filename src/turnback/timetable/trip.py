@@ -32,6 +32,11 @@ class Trip:
         sign = -1 if self.direction else 1
         return len(self.stations) > 1 and all(sign * (b - a) > 0 for a, b in itertools.pairwise(self.stations))
 
+    @property
+    def hides_dwells(self) -> bool:
+        """Whether it gives one time for each stop on its way, as many feeds do, so that its runs hold its dwells."""
+        return self.kind != "empty" and len(self.stations) > 2 and self.arrivals[1:-1] == self.departures[1:-1]
+
 
 def kind_of(stations: Sequence[int], line_size: int) -> str:
     """Return the kind of a passenger trip."""

@@ -70,7 +70,7 @@ def table(scores: Mapping[str, Score]) -> Table:
     note = "Waiting is that of delivered riders, simulated."
     if len(scores) > 1:
         note += " The same riders are run through both."
-    if any(each.timetable.published for each in scores.values()):
-        note += " A feed shows no empty runs, so its km have none."
+    if any(each.implied for each in scores.values()):
+        note += " Train-km include the empty runs that a timetable needs and does not show."
     title = "Against today's timetable" if len(scores) > 1 else "For the whole day"
     return Table("timetables", title, [Column("timetable", "Timetable"), *_COLUMNS], rows, note)

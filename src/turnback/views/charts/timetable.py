@@ -83,7 +83,7 @@ def timetable_charts(scored: Score, capacity: float) -> list[Chart]:
 
 
 def time_distance(
-    line: Line, capacity: float, day: Running, riders: Simulation, peak_s: int, waits: bool = False
+    line: Line, capacity: float, day: Score, riders: Simulation, peak_s: int, waits: bool = False
 ) -> Chart:
     """Draw every trip against time and distance, by kind or by load. It opens on the hours around `peak_s`.
 
@@ -107,7 +107,7 @@ def time_distance(
     for train, duty in duties_of(day.trips).items():
         for one, other in itertools.pairwise(duty):
             # A feed does not say where a train is in a long wait, or how it gets to another station.
-            seen = day.stablings or _turns_in_place(one, other)
+            seen = not day.timetable.published or _turns_in_place(one, other)
             if seen and (train, one.departures[-1]) not in stabled:
                 km = line.km[one.stations[-1]]
                 beyond = km + (
@@ -191,7 +191,7 @@ def _buttons(method: str, choices: dict[str, dict[str, Any]], above_px: int) -> 
     return {"type": "buttons", "direction": "right", "buttons": buttons, **place}
 
 
-def trains_over_time(line: Line, day: Running) -> Chart:
+def trains_over_time(line: Line, day: Score) -> Chart:
     """Draw how many trains are out on the line, and how many are in each depot."""
     start, end = min(trip.arrivals[0] for trip in day.trips), max(trip.departures[-1] for trip in day.trips)
     minutes = np.arange(max(start - 600, 0), end + 660, 60)
@@ -203,7 +203,7 @@ def trains_over_time(line: Line, day: Running) -> Chart:
     series = {"in service": day.trains - sum(inside.values())}
     series |= {style.wrapped(f"depot at {line.stations[station]}", 40): count for station, count in inside.items()}
     caption = "In service counts every train outside a depot."
-    if not day.stablings:
+    if day.timetable.published:
         series = {"in service": _working(day, minutes)}
         caption = "A feed shows no depots, so this counts the trains that are on a trip or turning for the next."
     x = [stamp(int(seconds)) for seconds in minutes]
@@ -220,7 +220,7 @@ def trains_over_time(line: Line, day: Running) -> Chart:
         for (name, count), colour, dash in looks
     ]
     figure = style.figure(traces, 340 + 20 * len(traces), CLOCK, {"title": "trains", "rangemode": "tozero"})
-    return Chart("trains", "Trains in service" + " and in each depot" * bool(day.stablings), caption, figure)
+    return Chart("trains", "Trains in service" + " and in each depot" * (not day.timetable.published), caption, figure)
 
 
 def _working(day: Running, times: Ints) -> Ints:
