@@ -105,7 +105,8 @@ def _times(line: Line, trips: Sequence[Trip], rules: Rules, incident: Incident, 
     arrives, departs, run, dwell = np.zeros((4, count, size))
     way, first, last = np.zeros((3, count), dtype=np.int64)
     usual_runs, usual_dwells = (np.ceil([each[0], each[1, ::-1]]) for each in (line.runs_s, line.dwells_s))
-    for k, trip in enumerate(through_every_station(line, trip) for trip in trips):
+    for k, given in enumerate(trips):
+        trip = through_every_station(line, given)
         way[k], start = trip.direction, size - 1 - trip.stations[0] if trip.direction else trip.stations[0]
         first[k], last[k], calls = (
             start,
@@ -115,8 +116,8 @@ def _times(line: Line, trips: Sequence[Trip], rules: Rules, incident: Incident, 
         arrives[k, calls], departs[k, calls] = trip.arrivals, trip.departures
         run[k, start:end] = arrives[k, start + 1 : end + 1] - departs[k, start:end]
         dwell[k] = departs[k] - arrives[k]
-        # A late train keeps the line's usual times, where those are shorter. A feed may hide its dwells in its runs.
-        if not published or dwell[k].any():
+        # A late train keeps the line's usual times, where those are shorter.
+        if not given.hides_dwells:
             run[k, :-1] = np.minimum(run[k, :-1], usual_runs[way[k]])
             dwell[k] = np.minimum(dwell[k], usual_dwells[way[k]])
     reopens, (low, high) = np.full((2, size), -np.inf), incident.closed or (0, 0)

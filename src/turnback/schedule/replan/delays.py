@@ -16,10 +16,24 @@ from turnback.timetable.fragility import PUNCTUAL_S, Fragility, Turn
 from turnback.timetable.incident import Incident
 from turnback.timetable.riders import Riders
 from turnback.timetable.score import Score
+from turnback.timetable.timetable import Timetable
+from turnback.timetable.trip import Trip, duties_of, train_names
 
 _SHARE_OF_STOPS = 0.05
 """The stops that are delayed at all, each by an exponential time."""
 _TURNS_LISTED = 10
+
+
+def _by_time(trip: Trip) -> tuple[int, tuple[int, ...], int]:
+    return trip.departures[0], trip.stations, trip.arrivals[-1]
+
+
+def _as_blocks(timetable: Timetable) -> Timetable:
+    """Return any timetable in one form: as a feed's blocks, which are named in the order in which they start."""
+    duties = sorted(duties_of(timetable.trips).values(), key=lambda duty: _by_time(duty[0]))
+    named = zip(train_names(len(duties)), duties, strict=True)
+    trips = tuple(replace(trip, train=train) for train, duty in named for trip in duty)
+    return Timetable(timetable.line, trips, "block_id")
 
 
 def fragility_of(
@@ -29,11 +43,14 @@ def fragility_of(
 
     No time is made up on the way, no trip is cancelled and no spare comes out. The first train ready takes each trip.
     """
-    old, rng = scored.timetable, np.random.default_rng(seed)
+    old = _as_blocks(scored.timetable)
+    rng = np.random.default_rng(seed)
     setup = setup_of(old, day.rules, Incident(0, 0), 0)
     board, every = setup.board, np.arange(len(setup.trips))
     stops, carries = np.zeros_like(setup.runs), np.array([trip.kind != "empty" for trip in setup.trips])
-    for k in np.flatnonzero(carries):
+    # Delays are drawn for the passenger trips in order of time, so trains and empty runs do not change the draws.
+    drawn = sorted(np.flatnonzero(carries).tolist(), key=lambda k: _by_time(setup.trips[k]))
+    for k in drawn:
         stations = np.array(setup.trips[k].stations[:-1])
         stops[k, day.line.size - 1 - stations if board.way[k] else stations] = True
     calm = timing_of(board, setup.runs)
@@ -41,14 +58,16 @@ def fragility_of(
         return None
     late, results, passed_s = [], [], np.zeros(len(every))
     for done in range(runs):
-        extra_s = stops * (rng.random(stops.shape) < _SHARE_OF_STOPS) * rng.exponential(1, stops.shape)
+        shape = (len(drawn), day.line.size)
+        extra_s = np.zeros(stops.shape)
+        extra_s[drawn] = stops[drawn] * (rng.random(shape) < _SHARE_OF_STOPS) * rng.exponential(1, shape)
         timing = timing_of(
             board._replace(dwell_s=board.dwell_s + np.rint(extra_s * delay_s / _SHARE_OF_STOPS)), setup.runs
         )
         if not timing.works:
             return None
         parts = trips_of(old, setup, setup.runs, timing)
-        new = replace(old, given=tuple(parts), trains_from="block_id" if old.published else "timetable")
+        new = replace(old, given=tuple(parts))
         each = score_changed(day, new, parts, riders, 0.0).scored
         results.append((each.waiting_h, each.left_behind))
         late.append((timing.arrives_s - board.arrives_s)[every, board.last][carries])

@@ -1,0 +1,104 @@
+"""The same trips and trains give the same figures as a feed and as a timetable.csv."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import turnback
+from tests.feeds import HOUR, NAMES, Feed
+from turnback.timetable.timetable import Timetable
+from turnback.timetable.trip import Trip, kind_of
+from turnback.writers.csv_files import timetable_csv
+
+DWELL_S, RUN_S = 20, 100
+
+
+def shuttles(rng):
+    """Return four trains' trips, 320 s apart, with turns that have little or no slack. Some end short, at C."""
+    trips = []
+    for train in range(4):
+        leaves_s = 7 * HOUR + 320 * train
+        for k in range(rng.randint(8, 11)):
+            if k % 2 == 0:
+                stations = (0, 1, 2) if rng.random() < 0.2 else (0, 1, 2, 3, 4)
+            else:
+                stations = stations[::-1]
+                leaves_s += 2 * (RUN_S + DWELL_S) * (5 - len(stations))
+            departures = tuple(leaves_s + (RUN_S + DWELL_S) * i for i in range(len(stations)))
+            arrivals = tuple(time_s - DWELL_S for time_s in departures)
+            trips.append(Trip(f"T{train}", f"{train}-{k}", kind_of(stations, 5), k % 2, stations, arrivals, departures))
+            leaves_s = departures[-1] + 180 + DWELL_S + rng.choice([0, 0, 10])
+    return trips
+
+
+def as_feed(trips, rng):
+    """Return a feed of the trips in another order, with other names, and with no dwell at their ends."""
+    feed, blocks = Feed(), rng.sample("wxyz", 4)
+    for trip in rng.sample(trips, len(trips)):
+        stops = "".join(list(NAMES)[station] for station in trip.stations)
+        feed.trip(stops, trip.departures[0], block_id=blocks[int(trip.train[1])], direction_id=trip.direction)
+        first, *_, last = feed.tables["stop_times"][-len(stops) :]
+        first["arrival_time"], last["departure_time"] = first["departure_time"], last["arrival_time"]
+    return feed
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_feed_and_a_csv_of_the_same_trips_and_trains(tmp_path, seed):
+    rng = random.Random(seed)
+    trips = shuttles(rng)
+    scenario, _ = Feed().all_day().scenario(tmp_path, line__turnaround_s=180)
+    (tmp_path / "timetable.csv").write_bytes(timetable_csv(scenario.line, trips))
+    feed, csv = (
+        turnback.simulate(scenario, path, delays=True, runs=5, seed=seed, delay_s=10)
+        for path in (as_feed(trips, rng).write(tmp_path, "same.zip"), tmp_path / "timetable.csv")
+    )
+    assert (feed.trains_from, csv.trains_from) == ("block_id", "timetable")
+    assert feed._score.figures() == pytest.approx(csv._score.figures())
+    assert csv.delays.extra_waiting_h > 0
+    for name in ("punctuality", "mean_delay_s", "extra_waiting_h", "left_behind"):
+        assert getattr(feed.delays, name) == pytest.approx(getattr(csv.delays, name)), name
+
+
+def test_an_empty_run_at_night_does_not_change_the_draws(tmp_path):
+    trips = shuttles(random.Random(0))
+    scenario, _ = Feed().all_day().scenario(tmp_path, line__turnaround_s=180)
+    times_s = (3 * HOUR, 3 * HOUR + 400)
+    early = replace(trips[0], name="early", kind="empty", direction=1, stations=(4, 0))
+    early = replace(early, arrivals=times_s, departures=times_s)
+    without, with_it = (
+        turnback.simulate(scenario, Timetable(scenario.line, tuple(each)), delays=True, runs=5, delay_s=10).delays
+        for each in (trips, [early, *trips])
+    )
+    assert without.mean_delay_s == with_it.mean_delay_s > 0
+
+
+def test_six_trains_whose_turns_have_no_slack(folder):
+    """They run 320 s apart on six stations, and the feed's turns get no free slack."""
+    names = "ABCDEF"
+    folder.write(
+        "stations.csv", [("name", "km", "run_s", "dwell_s"), *((s, 1.2 * i, 120, 30) for i, s in enumerate(names))]
+    )
+    demand = [(hour, a, b, 100) for hour in (6, 7, 8) for a in names for b in names if a != b]
+    feed = Feed()
+    feed.tables["stops"] = []
+    trips = []
+    for i, name in enumerate(names):
+        feed.stop(name, 1.2 * i)
+    for number in range(30):
+        for way, stops in enumerate((names, names[::-1])):
+            leaves_s = 6 * HOUR + 320 * number + 960 * way
+            feed.trip(stops, leaves_s, run=120, dwell=30, block_id=f"T{number % 6}", direction_id=way)
+            departures = tuple(range(leaves_s, leaves_s + 900, 150))
+            times = tuple(time_s - 30 for time_s in departures), departures
+            trips.append(Trip(f"T{number % 6}", f"{way}-{number}", "full", way, tuple(map(names.index, stops)), *times))
+    scenario = folder.load(
+        [("hour", "origin", "destination", "count"), *demand],
+        line__depots=[{"station": "A"}, {"station": "F"}],
+        current__timetable=feed.write(folder.path).name,
+    )
+    path = folder.write("timetable.csv", timetable_csv(scenario.line, trips))
+    found = turnback.simulate(scenario, path, delays=True, runs=20).to_dict()
+    assert found["delays"]["punctuality"] < 0.97
+    for name in ("punctuality", "extra_waiting_h"):
+        assert found["current_delays"][name] == pytest.approx(found["delays"][name])
