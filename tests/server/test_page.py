@@ -92,6 +92,7 @@ def plan_the_day(page):
     page.reload()  # the job goes on
     expect(figure(page, 1)).to_have_text("No faults")
     expect(page.locator("#day-answer")).to_contain_text("Against today's timetable")
+    expect(page.locator("#day-gain")).to_contain_text(re.compile(r"gain for riders; range -?[\d.]+% to"))
     page.check("#show-today")
     expect(page.locator("#diagram .today")).to_have_attribute("d", re.compile("^M"))
 

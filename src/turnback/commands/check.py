@@ -6,15 +6,18 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from turnback.basics.remarks import Remarks
+from turnback.commands.json_parts import commitments_json
 from turnback.commands.result import Result
-from turnback.commands.timetables import Given, named_timetable, paths_of
+from turnback.commands.timetables import Given, named_timetable, paths_of, remark_on_company
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import service_of
 from turnback.timetable.checker import find_faults
+from turnback.timetable.commitments import Commitment, broken_commitments
 from turnback.timetable.fault import Fault, by_rule
 from turnback.timetable.standards import missed_standards
 from turnback.timetable.trip import Trip
-from turnback.views.check import check_page
+from turnback.views import commitments
+from turnback.views.check import check_page, with_commitments
 from turnback.views.page import Basis, Page
 
 
@@ -27,6 +30,10 @@ class CheckResult(Result):
     trips: tuple[Trip, ...]
     trains_from: str
     """``timetable``, ``block_id`` or ``chaining``."""
+    commitments: tuple[Commitment, ...]
+    """Those of today's commitments in ``day.keep`` that it breaks. They do not stop it from being run."""
+    _is_compared: bool
+    _company: str | None
 
     @property
     def runnable(self) -> bool:
@@ -34,13 +41,15 @@ class CheckResult(Result):
         return not self.faults
 
     def _lay_out(self, basis: Basis) -> Page:
-        return check_page(basis, self.trips, self.trains_from, self.faults, self.missed_standards)
+        page = check_page(basis, self.trips, self.trains_from, self.faults, self.missed_standards, self._company)
+        return with_commitments(page, self.commitments, self.scenario.settings.day.keep) if self._is_compared else page
 
     def _figures(self) -> dict[str, Any]:
         return {
             "runnable": self.runnable,
             "faults": [asdict(fault) for fault in self.faults],
             "missed_standards": [asdict(miss) for miss in self.missed_standards],
+            "commitments": commitments_json(self.commitments, self.scenario.line),
             "by_rule": [
                 {"rule": rule, "severity": severity, "count": len(found)}
                 for severity, findings in (("fault", self.faults), ("warning", self.missed_standards))
@@ -61,6 +70,12 @@ def check(scenario: Scenario, timetable: Given = None) -> CheckResult:
     misses = missed_standards(checked.trips, scenario.line, scenario.rules, service)
     for rule, found in by_rule(misses).items():
         remarks.warn(f"{rule}: {found[0].message}" + f" There are {len(found) - 1:,} more." * (len(found) > 1))
+    keep, today = scenario.settings.day.keep, scenario.timetables.today(remarks) if timetable else None
+    broken = broken_commitments(today.given, checked.given, keep) if today else []
+    if broken:
+        remarks.warn(commitments.sentence(scenario.line, broken, keep))
+    if today:
+        remark_on_company(today, remarks)
     return CheckResult(
         scenario=scenario,
         when="",
@@ -71,4 +86,7 @@ def check(scenario: Scenario, timetable: Given = None) -> CheckResult:
         missed_standards=tuple(misses),
         trips=checked.trips,
         trains_from=checked.trains_from,
+        commitments=tuple(broken),
+        _is_compared=today is not None,
+        _company=checked.company or (today.company if today else None),
     )

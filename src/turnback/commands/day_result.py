@@ -10,9 +10,9 @@ from typing import Any
 
 from turnback.basics.clock import hhmm
 from turnback.commands.analyze import analyze
+from turnback.commands.compared import ComparedResult
 from turnback.commands.json_parts import TERMS, plan_json, riders_json, score_json, simulation_json
 from turnback.commands.outlay import costed_json, outlay_json
-from turnback.commands.result import Result
 from turnback.commands.timetables import crew_files, timetable_files
 from turnback.model.plan import Plan
 from turnback.model.problem import Scope
@@ -35,7 +35,7 @@ COSTS = (*TERMS, "empty_km")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class DayResult(Result):
+class DayResult(ComparedResult):
     """A day that can be run. With none, `status` is ``infeasible``, `diagnosis` says why, and figures are None."""
 
     status: str
@@ -58,8 +58,6 @@ class DayResult(Result):
     lower_bound: float | None = None
     fleet_needed: int | None = None
     """Where too many riders are left behind, a fleet that was tried and left next to none."""
-    current: Score | None = None
-    """Today's timetable, with the same riders."""
     diagnosis: Diagnosis | None = None
     solve_s: float
     frame: PeriodGrid
@@ -70,6 +68,10 @@ class DayResult(Result):
     _plan_paired: Callable[[], CostedDay | None] | None = None
     _periods: tuple[PeriodSummary, ...] = ()
     _outlays: tuple[Outlay | None, Outlay | None] = (None, None)
+
+    @property
+    def _own(self) -> Score | None:
+        return self.scored
 
     @property
     def simulation(self) -> Simulation | None:
@@ -128,6 +130,7 @@ class DayResult(Result):
             None if self.lower_bound is None else Bound(self.lower_bound, self.gap),
             lambda: analyze(self.scenario).periods,
         )
+        page = self._with_overview(page, "this day")
         return with_outlay(page, {n: each for n, each in zip(("this day", TODAY), self._outlays, strict=True) if each})
 
     def _files(self, folder: Path) -> dict[str, bytes]:
@@ -154,6 +157,7 @@ class DayResult(Result):
             "status": self.status,
             "mode": self.mode,
             **{name: getattr(self, name) for name in (*FIGURES, "lower_bound", "gap", "fleet_needed")},
+            **self._gain_json(),
             "scored": score_json(self.scored),
             **outlay_json(self._outlays[0]),
             "current": costed_json(self._outlays[1]) or score_json(self.current),

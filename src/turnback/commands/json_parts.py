@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from turnback.model.evaluation import Evaluation
 from turnback.model.line import DIRECTIONS, Line, by_direction
 from turnback.model.plan import Plan
+from turnback.timetable.commitments import Commitment
 from turnback.timetable.score import Score
 from turnback.timetable.simulation import Simulation
+from turnback.views.commitments import readable
 
 TERMS = ("objective", "waiting_h", "train_km", "load_variance", "trains")
 RIDERS = ("passengers", "delivered", "unserved", "left_behind")
@@ -67,6 +70,22 @@ def score_json(score: Score | None) -> dict[str, Any] | None:
         return None
     date = score.timetable.date
     return score.figures() | {"trains_from": score.timetable.trains_from, "feed_date": date and str(date)}
+
+
+def commitments_json(broken: Iterable[Commitment], line: Line) -> list[dict[str, Any]]:
+    """Return broken commitments, with each value in seconds and as people read it."""
+    return [
+        {
+            "kind": each.kind,
+            "station": line.stations[each.platform.station],
+            "direction": DIRECTIONS[each.platform.direction],
+            "today_s": each.today_s,
+            "own_s": each.own_s,
+            "today": readable(each.kind, each.today_s),
+            "own": readable(each.kind, each.own_s),
+        }
+        for each in broken
+    ]
 
 
 def riders_json(simulation: Simulation) -> dict[str, Any]:

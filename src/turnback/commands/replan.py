@@ -191,7 +191,8 @@ def _remark(scenario: Scenario, published: Score, incident: Incident, give_up: i
         )
     if published.timetable.published:
         remarks.warn(
-            "A feed shows no empty runs or depots, so the new timetable.csv has none, and check will find that in it."
+            "A feed shows no empty runs or depots, so the new timetable.csv has none, and check will find that in it. "
+            "Its km include those that it implies."
         )
     if (spare := scenario.trains.fleet - published.trains) > 0:
         remarks.assume(f"The fleet's {counted(spare, 'unused train')} can come out at once, shared among the depots.")

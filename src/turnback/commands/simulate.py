@@ -16,9 +16,9 @@ from turnback.basics.remarks import Remarks
 from turnback.basics.text import quote
 from turnback.commands.analyze import analyze
 from turnback.commands.arguments import whole_number
+from turnback.commands.compared import ComparedResult
 from turnback.commands.json_parts import simulation_json
 from turnback.commands.outlay import costed_json, outlays_of
-from turnback.commands.result import Result
 from turnback.commands.timetables import Given, crew_files, paths_of, remark_on_riders, ridable_timetable, score_today
 from turnback.errors import InputError
 from turnback.readers.scenario.scenario import Scenario
@@ -40,8 +40,8 @@ _LONGEST_DELAY_S = 60
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SimulationResult(Result):
-    """A scored timetable. `current` is today's, scored the same way, unless this is it or there is none."""
+class SimulationResult(ComparedResult):
+    """A scored timetable, beside today's if it is another."""
 
     objective: float
     trains: int
@@ -57,7 +57,6 @@ class SimulationResult(Result):
     mean_wait_s: float
     p95_wait_s: float
     energy_kwh: float
-    current: Score | None
     delays: Fragility | None
     """How it fares under random delays, if that was asked."""
     solve_s: float
@@ -65,6 +64,10 @@ class SimulationResult(Result):
     _score: Score
     _is_today: bool
     _outlays: tuple[Outlay, Outlay | None]
+
+    @property
+    def _own(self) -> Score:
+        return self._score
 
     @property
     def trips(self) -> tuple[Trip, ...]:
@@ -83,8 +86,15 @@ class SimulationResult(Result):
 
     def _lay_out(self, basis: Basis) -> Page:
         page = simulation_page(
-            basis, self._score, self.current, self._is_today, self.faults, lambda: analyze(self.scenario).periods
+            basis,
+            self._score,
+            self.current,
+            self._is_today,
+            self.faults,
+            self.company,
+            lambda: analyze(self.scenario).periods,
         )
+        page = self._with_overview(page, "this one")
         names = (TODAY if self._is_today else "this one", TODAY)
         page = with_outlay(page, {name: each for name, each in zip(names, self._outlays, strict=True) if each})
         found = {TODAY if self._is_today else "this one": self.delays} | (
@@ -98,6 +108,7 @@ class SimulationResult(Result):
     def _figures(self) -> dict[str, Any]:
         return {
             **(costed_json(self._outlays[0]) or {}),
+            **self._gain_json(),
             "current": costed_json(self._outlays[1]),
             "simulation": simulation_json(self._score, self.scenario.trains.capacity),
             "delays": _delays_json(self.delays, self.scenario.line.stations),

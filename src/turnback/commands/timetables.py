@@ -42,7 +42,14 @@ def named_timetable(scenario: Scenario, path: Given, remarks: Remarks) -> Timeta
             f"{scenario.document.name} has no current.timetable, and no other was given. Name a GTFS feed or a "
             'timetable.csv after the scenario, or add timetable = "feed.zip" to [current].'
         )
+    remark_on_company(timetable, remarks)
     return timetable
+
+
+def remark_on_company(timetable: Timetable, remarks: Remarks) -> None:
+    """Warn if a timetable's route shares its track, or has a branch that is left out."""
+    if timetable.company:
+        remarks.warn(f"{timetable.company} So no gain is given, and the checker sees only this route's own trains.")
 
 
 def ridable_timetable(scenario: Scenario, path: Given, remarks: Remarks) -> Timetable:
@@ -73,6 +80,7 @@ def score_today(scenario: Scenario, day: Day, riders: Riders, remarks: Remarks) 
     if (today := scenario.timetables.today(remarks)) is None:
         return None
     refuse_unridable(today, scenario.document.place("current.timetable"))
+    remark_on_company(today, remarks)
     return day.ridership.kept(("today", day.service), lambda: score(day, today, riders))
 
 

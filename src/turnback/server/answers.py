@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from turnback.basics.clock import HOUR_S, span_label
@@ -12,7 +13,7 @@ from turnback.basics.remarks import Remarks
 from turnback.commands.json_parts import plain
 from turnback.commands.plan import plan
 from turnback.commands.result import Result
-from turnback.commands.simulate import simulate
+from turnback.commands.simulate import SimulationResult, simulate
 from turnback.errors import InputError
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import service_of
@@ -23,7 +24,8 @@ from turnback.timetable import edits
 from turnback.timetable.standards import missed_standards
 from turnback.timetable.trip import Trip
 from turnback.views.charts import period
-from turnback.views.page import Table
+from turnback.views.overview import GAIN_LABEL, percent, range_with_doubt
+from turnback.views.page import Page, Table
 
 _MOST_FAULTS = 200
 
@@ -49,11 +51,16 @@ def period_answer(project: Project, asked: Try) -> dict[str, Any]:
 def day_answer(project: Project, state: State, known: Sequence[Trip] = ()) -> dict[str, Any]:
     """Return a timetable's score beside today's, its faults, and its trips but for those that the page knows."""
     scenario, timetable = project.scenario(state.settings), project.timetable(state)
-    result = simulate(scenario, timetable)
+    result = replace(simulate(scenario, timetable), _shows_range=False)
+    page = result.page
     misses = missed_standards(timetable.trips, scenario.line, scenario.rules, service_of(scenario, Remarks()))
     names, same = {trip.name for trip in timetable.trips}, set(map(id, known))
     findings = [(each, True) for each in result.faults] + [(each, False) for each in misses]
-    return shown(project, result) | {
+    return shown(project, result, page) | {
+        "gain": _gain_json(result, page),
+        "figures": [figure for figure in page.figures if figure[1] != GAIN_LABEL],
+        "background": [table_json(table) for table in page.background()],
+        "is_alone": result.company is None,
         "timetable": state.timetable,
         "line": line_json(scenario),
         "waiting_h": result.waiting_h,
@@ -69,6 +76,21 @@ def day_answer(project: Project, state: State, known: Sequence[Trip] = ()) -> di
         "names": [trip.name for trip in timetable.trips],
         "trips": [_trip_json(trip) for trip in timetable.trips if id(trip) not in same],
     }
+
+
+def gain_answer(project: Project, state: State) -> dict[str, Any]:
+    """Return a timetable's gain with its range, which takes too long for every edit."""
+    result = simulate(project.scenario(state.settings), project.timetable(state))
+    return {"gain": _gain_json(result, result.page, result.gain_range)}
+
+
+def _gain_json(
+    result: SimulationResult, page: Page, gain_range: tuple[float, float] | None = None
+) -> dict[str, Any] | None:
+    if result.gain is None:
+        return None
+    spread = range_with_doubt(result.gain, gain_range) if gain_range else None
+    return {"value": percent(result.gain), "range": spread, "headline": page.lead[0]}
 
 
 def edit_answer(project: Project, asked: Edit) -> dict[str, Any]:
@@ -98,15 +120,15 @@ def _trip_json(trip: Trip) -> dict[str, Any]:
     }
 
 
-def shown(project: Project, result: Result) -> dict[str, Any]:
+def shown(project: Project, result: Result, page: Page | None = None) -> dict[str, Any]:
     """Return the top of a result's report, and any remedies with the change that each one is."""
-    page, diagnosis = result.page, getattr(result, "diagnosis", None)
+    page, diagnosis = page or result.page, getattr(result, "diagnosis", None)
     return {
         "title": page.title,
         "subtitle": page.subtitle,
         "lead": [diagnosis.reason, *page.lead[1:-1]] if diagnosis and diagnosis.remedies else page.lead,
         "figures": page.figures,
-        "tables": [table_json(table) for table in page.tables],
+        "tables": [table_json(table) for table in page.first_tables()],
         "notes": page.notes,
         "warnings": [*map(project.plain, result.warnings)],
         "assumptions": [*map(project.plain, result.assumptions)],

@@ -77,6 +77,7 @@ def make_app(desk: Desk) -> Starlette:
             call("period", Try, answers.period_answer),
             call("today", State, answers.today_answer),
             call("day", State, answers.day_answer),
+            call("gain", State, answers.gain_answer),
             call("edit", Edit, answers.edit_answer),
             call("job", Job, desk.begin),
             call("progress", State, desk.progress),

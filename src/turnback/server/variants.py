@@ -7,12 +7,13 @@ from typing import Any
 
 from turnback.basics.text import counted, listing
 from turnback.commands.plan import plan
-from turnback.commands.simulate import simulate
+from turnback.commands.simulate import SimulationResult, simulate
 from turnback.errors import InputError
 from turnback.server.answers import values_of
 from turnback.server.project import Project
 from turnback.server.requests import State
 from turnback.views import phrases
+from turnback.views.overview import percent, range_with_doubt
 
 LABELS = {
     "demand.date": "Date",
@@ -83,6 +84,15 @@ def _words(value: Any) -> str:
     return "–" if value is None else f"{value:,g}" if isinstance(value, float) else str(value)
 
 
+def _gain_cells(day: SimulationResult) -> dict[str, str]:
+    if day.current is None:
+        return {}
+    broken = {"Commitments broken": str(len(day.commitments))}
+    if day.gain is None or day.gain_range is None:
+        return {"Gain": "not given: the route is not alone" if day.company else "–"} | broken
+    return {"Gain": percent(day.gain), "Its range": range_with_doubt(day.gain, day.gain_range)} | broken
+
+
 def _cells(project: Project, state: State) -> _Cells:
     cells: _Cells = {_SETTINGS: {}, _PERIOD: {}, _DAY: {}}
     try:
@@ -104,13 +114,15 @@ def _cells(project: Project, state: State) -> _Cells:
                 hash((trip.kind, trip.stations, trip.arrivals, trip.departures)) for trip in day.trips
             )
             cells[_DAY] = {
+                **_gain_cells(day),
                 "Waiting (h)": f"{day.waiting_h:,.0f}",
-                **({"Against today's": phrases.change(day.waiting_h, day.current.waiting_h)} if day.current else {}),
                 "Left behind": f"{day.left_behind:,.0f}",
                 "Train-km": f"{day.train_km:,.0f}",
                 "Trains": str(day.trains),
                 "Energy (kWh, estimated)": f"{day.energy_kwh:,.0f}",
-                "Faults": str(len(day.faults)),
+                "Faults": str(len(day.faults))
+                if day.faults or not day.company
+                else "not known: the route is not alone",
             }
     except InputError as error:
         cells[_PERIOD]["Cannot be worked out"] = project.plain(str(error))

@@ -31,6 +31,7 @@ _SIMULATED = ("waiting_h", "passengers", "delivered", "unserved", "left_behind",
 class Score(Running):
     """A timetable with its riders. The objective is the model's weighted sum, with simulated waiting and loads."""
 
+    day: Day
     timetable: Timetable
     riders: Simulation
     objective: float
@@ -69,7 +70,9 @@ def score(day: Day, timetable: Timetable, riders: Riders) -> Score:
     objective = weighted_sum(day.weights, simulation.waiting_h, running.train_km, variance)
     figures = vars(running) | {name: getattr(simulation, name) for name in _SIMULATED}
     figures["energy"] = energy_of(day.traction, timetable, running, simulation.loads)
-    return Score(**figures, timetable=timetable, riders=simulation, load_variance=variance, objective=objective)
+    return Score(
+        **figures, day=day, timetable=timetable, riders=simulation, load_variance=variance, objective=objective
+    )
 
 
 def ride(timetable: Timetable, capacity: float, riders: Riders) -> Simulation:

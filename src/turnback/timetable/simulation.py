@@ -8,17 +8,20 @@ What happens at a platform depends only on the platforms before it, so each is s
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
-from turnback.basics.clock import HOUR_S
+from turnback.basics.clock import DAY_S, HOUR_S
 from turnback.model.line import Line
 from turnback.timetable.boarding import NOBODY, boarded_up_to
 from turnback.timetable.riders import EARLY_S, Riders
 from turnback.timetable.trip import Trip
+
+TIMED_GAP_S = 600
+"""Riders who know the timetable wait no longer, on average, in a longer gap than in one of this length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,20 @@ class Simulation:
     delivered_from: Floats
     """Delivered riders as [station, hour]: where and when they first came, with hours counted from the day's first."""
     waiting_h_from: Floats
+    unserved_from: Floats
     first_hour: int
+    saved_by_timing_h: float
+    """The part of `waiting_h` that riders would save by timing their arrival in gaps of over TIMED_GAP_S."""
+
+    @property
+    def cost_h(self) -> float:
+        """The waiting, with an hour for each unserved rider."""
+        return self.waiting_h + self.unserved
+
+    @property
+    def cost_h_from(self) -> Floats:
+        """The same, as [station, hour]."""
+        return self.waiting_h_from + self.unserved_from
 
 
 class _Parcels(NamedTuple):
@@ -58,6 +74,8 @@ class _Parcels(NamedTuple):
     first_waited_s: Floats
     """What its first rider has waited at earlier platforms."""
     last_waited_s: Floats
+    saved_s: Floats
+    """What its mean rider would have saved by timing their arrival."""
     refused: Bools
     source: Ints
     """The station and the hour at which they first came, as one number."""
@@ -94,7 +112,7 @@ class _Direction:
         self.waits: list[Floats] = []
         """Rows of the shortest wait, the longest, the riders and their source."""
         self.left_at: dict[tuple[int, int], float] = {}
-        self.changed = self.stranded = 0.0
+        self.changed = self.stranded = self.saved_s = 0.0
 
     def settle(self, at: int, capacity: float) -> None:
         """Put the riders of one platform on their trains."""
@@ -138,7 +156,9 @@ class _Direction:
                 self.left_at[key] = self.left_at.get(key, 0.0) + float(count[k])
             on = train < len(trains)
             pieces = _parts(queue.take(parcel[on]), (low - parcel)[on], (high - parcel)[on], kind)
-            self._ride(pieces._replace(refused=pieces.refused | (first < train)[on]), trains[train[on]], at)
+            saved_s = _saved_by_timing_s(pieces, leaves_s[usable], leaves_s[first[on]]) * is_new[parcel[on]]
+            pieces = pieces._replace(saved_s=pieces.saved_s + saved_s, refused=pieces.refused | (first < train)[on])
+            self._ride(pieces, trains[train[on]], at)
 
     def _queue(self, at: int, cuts_s: Floats) -> tuple[_Parcels, Bools]:
         """Return all who come to a platform, in order and cut at these times, and which are not changing trains."""
@@ -151,7 +171,7 @@ class _Direction:
         coming = riders.trips[piece, station][:, self.stations] * ((until - since) / np.diff(edges)[piece])[:, None]
         source = station * (len(hours) - 1) + ((since - hours[0]) // HOUR_S).astype(int)
         zeros = np.zeros(len(since))
-        new = _Parcels(since, until, zeros, zeros, zeros > 0, source, coming)
+        new = _Parcels(since, until, zeros, zeros, zeros, zeros > 0, source, coming)
         everyone = _Parcels(*map(np.concatenate, zip(new, *self.changing[at], strict=True)))
         order = np.argsort(everyone.until_s, kind="stable")
         return everyone.take(order), order < len(since)
@@ -165,8 +185,9 @@ class _Direction:
         beyond = np.arange(size) > self.end[trains, None]
         self.waits.append(np.stack([last_s, first_s, (pieces.riders * ~beyond).sum(axis=1), pieces.source]))
         self.waited_s += np.bincount(trains, self.waits[-1][2] * (first_s + last_s) / 2, len(self.trips))
+        self.saved_s += float(self.waits[-1][2] @ pieces.saved_s)
         onward, ends_s = pieces.riders * beyond, self.ends_s[trains]
-        changing = _Parcels(ends_s, ends_s, first_s, last_s, pieces.refused, pieces.source, onward)
+        changing = _Parcels(ends_s, ends_s, first_s, last_s, pieces.saved_s, pieces.refused, pieces.source, onward)
         self.changed += float(onward.sum())
         ends = np.where(onward.any(axis=1), self.end[trains], -1)
         for end in set(ends.tolist()) - {-1}:
@@ -182,12 +203,39 @@ def _parts(parcels: _Parcels, low: Floats, high: Floats, destinations: list[int]
     riders = np.zeros_like(parcels.riders)
     riders[:, destinations] = parcels.riders[:, destinations] * (high - low)[:, None]
     came, waited = between(parcels.since_s, parcels.until_s), between(parcels.first_waited_s, parcels.last_waited_s)
-    return _Parcels(*came, *waited, parcels.refused, parcels.source, riders)
+    return _Parcels(*came, *waited, parcels.saved_s, parcels.refused, parcels.source, riders)
+
+
+def _saved_by_timing_s(parcels: _Parcels, useful_s: Floats, next_s: Floats) -> Floats:
+    """Return how much less each parcel would wait for its train at `next_s`, of those that leave at `useful_s`."""
+    gaps_s = np.diff(useful_s, prepend=useful_s[:1] - EARLY_S)[np.searchsorted(useful_s, next_s)]
+    wait_s = next_s - (parcels.since_s + parcels.until_s) / 2
+    return wait_s * (1 - TIMED_GAP_S / np.maximum(gaps_s, TIMED_GAP_S))
+
+
+def _last_nights(trips: Sequence[Trip], day_ends_s: int) -> list[Trip]:
+    """Return the trips that still take riders on once the day has ended, a day earlier, if the line runs all night."""
+    late = [trip for trip in trips if trip.departures[-2] > day_ends_s]
+    if not late:
+        return []
+    night_break_s = min(trip.departures[0] for trip in trips) + DAY_S - max(trip.arrivals[-1] for trip in late)
+    if night_break_s > EARLY_S:
+        return []
+
+    def earlier(times_s: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(time_s - DAY_S for time_s in times_s)
+
+    return [replace(trip, arrivals=earlier(trip.arrivals), departures=earlier(trip.departures)) for trip in late]
 
 
 def simulate(line: Line, capacity: float, trips: Sequence[Trip], riders: Riders) -> Simulation:
-    """Run the riders through trips whose stations are `in_order`. Each trip keeps its own times."""
-    ways = [_Direction(line, [t for t in trips if t.direction == d and t.kind != "empty"], riders, d) for d in (0, 1)]
+    """Run the riders through trips whose stations are `in_order`. Each trip keeps its own times.
+
+    On a line that runs all night, the day's first riders can take its last trips, as last night's.
+    """
+    carrying = [trip for trip in trips if trip.kind != "empty"]
+    carrying += _last_nights(carrying, riders.span[1])
+    ways = [_Direction(line, [trip for trip in carrying if trip.direction == d], riders, d) for d in (0, 1)]
     for way in ways:
         for at in range(line.size - 1):
             way.settle(at, capacity)
@@ -200,11 +248,16 @@ def simulate(line: Line, capacity: float, trips: Sequence[Trip], riders: Riders)
     shape = (line.size, (riders.span[1] - riders.span[0]) // HOUR_S)
 
     def by_trip(values: list[Floats]) -> dict[str, Floats]:
-        return {
-            trip.name: own[k, way.stations[list(trip.stations[:-1])]]
-            for way, own in zip(ways, values, strict=True)
-            for k, trip in enumerate(way.trips)
-        }
+        found: dict[str, Floats] = {}
+        for way, own in zip(ways, values, strict=True):
+            for trip, row in zip(way.trips, own, strict=True):
+                found[trip.name] = found.get(trip.name, 0.0) + row[way.stations[list(trip.stations[:-1])]]
+        return found
+
+    waiting_h_on = dict.fromkeys((trip.name for way in ways for trip in way.trips), 0.0)
+    for way in ways:
+        for trip, trip_waited_s in zip(way.trips, way.waited_s.tolist(), strict=True):
+            waiting_h_on[trip.name] += trip_waited_s / HOUR_S
 
     def by_source(values: Floats) -> Floats:
         return np.bincount(source.astype(int), values, shape[0] * shape[1]).reshape(shape).astype(float)
@@ -222,10 +275,12 @@ def simulate(line: Line, capacity: float, trips: Sequence[Trip], riders: Riders)
         left_behind_at=left_at,
         loads=by_trip([way.loads for way in ways]),
         staying=by_trip([way.staying for way in ways]),
-        waiting_h_on={t.name: float(s / HOUR_S) for way in ways for t, s in zip(way.trips, way.waited_s, strict=True)},
+        waiting_h_on=waiting_h_on,
         delivered_from=by_source(count),
         waiting_h_from=by_source(waited_s) / HOUR_S,
+        unserved_from=(riders.by_station_and_hour - by_source(count)).clip(0),
         first_hour=riders.span[0] // HOUR_S,
+        saved_by_timing_h=(ways[0].saved_s + ways[1].saved_s) / HOUR_S,
     )
 
 

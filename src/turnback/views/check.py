@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from turnback.basics.text import counted
+from turnback.timetable.commitments import Commitment, Keep
 from turnback.timetable.fault import Fault, by_rule
 from turnback.timetable.trip import Trip
-from turnback.views import phrases
+from turnback.views import commitments, phrases
 from turnback.views.page import Basis, Column, Page, Table
 
 _SHOWN = 5
@@ -15,16 +17,25 @@ _TIMES = ("run_time", "dwell")
 
 
 def check_page(
-    basis: Basis, trips: Sequence[Trip], trains_from: str, faults: Sequence[Fault], misses: Sequence[Fault]
+    basis: Basis,
+    trips: Sequence[Trip],
+    trains_from: str,
+    faults: Sequence[Fault],
+    misses: Sequence[Fault],
+    company: str | None,
 ) -> Page:
     """Lay out a timetable's faults, and the standards that it misses, rule by rule."""
     trains = counted(len({trip.train for trip in trips}), "train")
     size = f"{counted(len(trips), 'trip')} on {trains}{phrases.TRAINS_FROM[trains_from]}"
-    lead = [
-        f"{counted(len(faults), 'fault')} in {size}: {phrases.rule_counts(faults)}."
-        if faults
-        else f"No faults in {size}."
-    ]
+    if faults:
+        title = "The timetable cannot be run"
+        lead = [f"{counted(len(faults), 'fault')} in {size}: {phrases.rule_counts(faults)}."]
+    elif company:
+        title = "The route is not alone"
+        lead = [phrases.not_alone(company, f"It is not known whether its {size} can be run")]
+    else:
+        title = "The timetable can be run"
+        lead = [f"No faults in {size}."]
     if misses:
         lead.append(f"It misses service standards, which does not stop it: {phrases.rule_counts(misses)}.")
     notes = []
@@ -42,5 +53,11 @@ def check_page(
         Table("faults", "Faults", columns, [(f.rule, f.message) for f in faults]),
         Table("missed_standards", "Missed standards", columns, [(f.rule, f.message) for f in misses]),
     ]
-    title = "The timetable cannot be run" if faults else "The timetable can be run"
     return Page(basis, title, lead, notes=notes, details=lambda: tables)
+
+
+def with_commitments(page: Page, broken: Sequence[Commitment], keep: Collection[Keep]) -> Page:
+    """Add which of today's commitments the timetable keeps."""
+    line = page.basis.line
+    lead = [*page.lead, commitments.sentence(line, broken, keep)]
+    return replace(page, lead=lead, details=lambda: [*page.details(), commitments.table(line, broken)])

@@ -68,17 +68,18 @@ def day_page(
     lead = [_what_to_run(scored, _spells(line, periods) if hourly else _commonest(line, scored))]
     if hourly and not paired_only and not today:
         lead.append(_against_paired(planned, paired()))
-    lead.append(phrases.riders_fate(scored.riders))
-    tables = [_periods(line, periods, hourly)]
-    if today:
-        lead, figures = [comparison.sentence(scored, today), *lead], comparison.figures(scored, today)
-        tables.insert(0, comparison.table({"this day": scored, comparison.TODAY: today}))
+    fate = [phrases.riders_fate(scored.riders)]
+    company = today.timetable.company if today else None
+    verdict = phrases.not_alone(company) if company else "The timetable has no faults under the checker."
     nights = [s.station for s in scored.stablings if s.from_s is None]
     notes = [
         f"Overnight: {listing(f'{nights.count(d.station)} at {line.stations[d.station]}' for d in line.depots)}.",
-        f"Empty running: {scored.empty_km:,.0f} km, {scored.empty_km / scored.train_km:.1%} of all train-km.",
-        "The timetable has no faults under the checker. It is a good day, not a proven best one.",
+        f"{verdict} It is a good day, not a proven best one.",
     ]
+    if not today:
+        notes.insert(
+            1, f"Empty running: {scored.empty_km:,.0f} km, {scored.empty_km / scored.train_km:.1%} of all train-km."
+        )
     if bound and bound.gap is not None:
         notes.append(
             f"No timetable that keeps the scenario's times and limits, and carries every rider, has an objective "
@@ -87,9 +88,9 @@ def day_page(
     return Page(
         basis,
         "The day's plan",
-        lead,
+        lead if today else lead + fate,
         figures,
-        tables,
+        [_periods(line, periods, hourly)],
         notes,
         background=lambda: [_comparison(days(), paired_only)],
         details=partial(timetable_tables.details, scored),

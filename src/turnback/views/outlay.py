@@ -30,8 +30,12 @@ def with_outlay(page: Page, outlays: Mapping[str, Outlay]) -> Page:
             f" That is {phrases.change(bill.total, o.bill.total)} against {name}." for name, o in others if o.bill
         ]
         lead.append(f"What is priced costs {phrases.money(bill.total, bill.currency)} a day{each}." + "".join(beside))
-    tables = [_amounts(outlays), *([_costs(outlays)] if bill else [])]
-    added = replace(page, lead=[*page.lead, *lead], tables=[*page.tables, *tables])
+    amounts, costs = [_amounts(outlays)], [_costs(outlays)] if bill else []
+    if page.overview:
+        added = replace(page, tables=[*page.tables, *costs], background=lambda: [*page.background(), *amounts])
+    else:
+        added = replace(page, tables=[*page.tables, *amounts, *costs])
+    added = replace(added, lead=[*page.lead, *lead])
     if (duties := own.crew) is None:
         return added
     return replace(

@@ -121,6 +121,8 @@ class Page:
     details: Callable[[], list[Table]] = field(default=list)
     sheets: Callable[[], list[Table]] = field(default=list)
     charts: Callable[[], list[Chart]] = field(default=list)
+    overview: Table | None = None
+    """Stands beside the lead. A page that has one keeps to one screen, so its assumptions are background too."""
 
     @property
     def subtitle(self) -> str:
@@ -150,6 +152,11 @@ class Page:
             )
         return tables
 
+    def first_tables(self) -> list[Table]:
+        """Return the tables that are always shown."""
+        return [self.overview, *self.tables] if self.overview else list(self.tables)
+
     def all_tables(self) -> list[Table]:
         """Return every table."""
-        return [*self.tables, *self.background(), *self.details(), *self.sheets(), *self.account()]
+        overview = [self.overview] if self.overview else []
+        return [*self.tables, *self.background(), *overview, *self.details(), *self.sheets(), *self.account()]

@@ -126,6 +126,11 @@ def rule_counts(faults: Iterable[Fault]) -> str:
     return listing((f"{len(found):,} {rule}" for rule, found in by_rule(faults).items()), 20)
 
 
+def not_alone(company: str, withheld: str = "It is not known whether it can be run") -> str:
+    """Say what is `withheld` for a route that is not alone on its track, and why."""
+    return f"{withheld}, as only this route's own trains and riders are seen. {company}"
+
+
 def riders_fate(riders: Simulation) -> str:
     """Say what became of the day's riders."""
     return (

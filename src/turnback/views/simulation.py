@@ -19,6 +19,7 @@ def simulation_page(
     today: Score | None,
     is_today: bool,
     faults: Sequence[Fault],
+    company: str | None,
     demand: Callable[[], tuple[PeriodFlows, ...]],
 ) -> Page:
     """Lay out a timetable's score, beside `today`'s if it is another. `demand` is called for the charts."""
@@ -35,9 +36,7 @@ def simulation_page(
         (f"{scored.train_km:,.0f}", "train-km"),
         (str(scored.trains), "trains"),
     ]
-    if today:
-        lead, figures = [comparison.sentence(scored, today), *lead], comparison.figures(scored, today)
-    verdict = "The checker finds no faults in it."
+    verdict = phrases.not_alone(company) if company else "The checker finds no faults in it."
     if faults:
         verdict = (
             f"It is simulated as it stands. Under this scenario, check finds faults: {phrases.rule_counts(faults)}."
@@ -53,9 +52,9 @@ def simulation_page(
     return Page(
         basis,
         "Today's timetable" if is_today else "The timetable",
-        lead,
+        lead[:1] if today else lead,
         figures,
-        [comparison.table(scores)],
+        [] if today else [comparison.table(scores)],
         [verdict],
         details=partial(timetable_tables.details, scored),
         sheets=partial(timetable_tables.sheets, scored, basis.trains.capacity),

@@ -25,14 +25,16 @@ def show(page: Page, details: bool = False) -> None:
     console = Console(width=width, highlight=False, markup=False, emoji=False)
     console.print(Text(printable(f"{page.title}: {page.subtitle}"), "bold"))
     _sentences(console, list(page.lead))
-    for table in [*page.tables, *(page.background() if details else ())]:
+    for table in [*page.first_tables(), *(page.background() if details else ())]:
         _table(console, table)
     account = [
         "Trips: " + ", ".join(f"{trips} {part}" for part, trips in table.shown()[:-1]) + f", of {table.shown()[-1][1]}."
         for table in page.account()[:1]
     ]
     _sentences(console, [*page.notes, *account])
-    if page.basis.assumptions and (account or page.figures):
+    if page.overview and not details:
+        console.print(Text("--details adds the other tables, and all that was assumed.", "dim"))
+    elif page.basis.assumptions and (account or page.figures):
         console.print(
             Text("Assumed: " + printable(" ".join(page.basis.assumptions)), "dim"), soft_wrap=not console.is_terminal
         )

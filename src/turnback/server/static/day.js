@@ -7,6 +7,8 @@ import { closureTool, handleKey, tripTool } from "./editing.js";
 import { beginJob, followJob } from "./job.js";
 
 const FIRST_VIEW_S = 3 * 3600;
+const PAUSE_MS = 700;
+let rangeTimer = null;
 let shown = null, shownFor = null, outcome = null, undone = [], done = [], queue = Promise.resolve(), waiting = [];
 
 const diagram = new Diagram($("diagram"), {
@@ -83,7 +85,24 @@ function take(answer, settings) {
     diagram.faulty = new Set(answer.findings.filter((each) => each.is_fault).flatMap((each) => each.trips));
     remember();
   }
+  clearTimeout(rangeTimer);
+  if (answer?.gain) rangeTimer = setTimeout(() => fetchRange(answer).catch(complain), PAUSE_MS);
   draw();
+}
+
+/** The gain's range takes several more simulations, so it is asked for only once the edits pause. */
+async function fetchRange(answer) {
+  if (waiting.length) return void (rangeTimer = setTimeout(() => fetchRange(answer).catch(complain), PAUSE_MS));
+  answer.gain = (await call("gain", { timetable: answer.timetable, settings: shownFor })).gain;
+  if (shown === answer) drawGain();
+}
+
+function drawGain() {
+  const gain = shown?.gain;
+  if (!gain) return put($("day-gain")), put($("day-headline"));
+  const label = `gain for riders; ${gain.range ? `range ${gain.range}` : "working out its range…"}`;
+  put($("day-gain"), figures([[gain.value, label]]));
+  put($("day-headline"), el("p", {}, gain.headline)); // below the tools, which must not move as it grows
 }
 
 function draw() {
@@ -96,22 +115,27 @@ function draw() {
   diagram.draw();
   drawTool();
   drawOutcome();
+  drawGain();
   if (!shown) return put($("day-figures")), put($("day-answer"));
   const { fault_count: faults, change_h: change, findings } = shown, number = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
   const waited = change ? `of waiting; ${change > 0 ? "+" : "−"}${number(Math.abs(change), 1)} h by this change` : "of waiting";
   const finding = ({ is_fault, message, trips }) => button(message, () => trips.length && choose(trips[0], true), { class: is_fault && "bad" });
   const misses = findings.filter((each) => !each.is_fault);
+  const sound = shown.is_alone ? ["No faults", "it can be run", "good"] : ["Not alone", "other routes' trains are not checked", "bad"];
+  const verdict = faults ? [`${number(faults)} fault${faults > 1 ? "s" : ""}`, "it cannot be run", "bad"] : sound;
+  const titled = (each) => [el("h3", {}, each.title), table(each, each.rows.length <= 2 && each.columns.length > 3)];
   $("subtitle").textContent = shown.subtitle;
   put($("day-figures"), figures([
     [`${number(shown.waiting_h)} h`, waited],
-    [faults ? `${number(faults)} fault${faults > 1 ? "s" : ""}` : "No faults", faults ? "it cannot be run" : "it can be run", faults ? "bad" : "good"],
+    verdict,
     ...shown.figures.filter(([, label]) => label !== "of waiting"),
   ]));
   put(
     $("day-answer"),
     el("div", { class: "findings", id: "faults" }, findings.filter((each) => each.is_fault).map(finding)),
-    el("p", {}, shown.lead[0]),
-    shown.tables.map((each) => [el("h3", {}, each.title), table(each, true)]),
+    shown.lead.slice(shown.gain ? 1 : 0).map((text) => el("p", {}, text)),
+    shown.tables.map(titled),
+    shown.background.length > 0 && el("details", {}, el("summary", {}, "More figures"), shown.background.map(titled)),
     misses.length > 0 && el("details", {}, el("summary", {}, `Standards that it misses (${misses.length})`), el("div", { class: "findings" }, misses.map(finding))),
     remarks(shown),
   );
@@ -133,7 +157,7 @@ function drawOutcome() {
   if (!outcome) return put($("day-job"));
   const { answer, closure, timetable } = outcome, steps = answer.tables.find(({ name }) => name === "instructions");
   const own = answer.warnings.filter((text) => !shown?.warnings.includes(text)).map(warning);
-  if (timetable && !closure) return put($("day-job"), own, folded("The planner's notes", [...answer.lead.slice(1), ...answer.notes]));
+  if (timetable && !closure) return put($("day-job"), own, folded("The planner's notes", [...answer.lead.slice(1).filter((text) => !shown?.lead.includes(text)), ...answer.notes]));
   put($("day-job"), el("div", { class: "tool" },
     el("h2", {}, answer.title),
     answer.lead.map((text) => el("p", {}, text)),

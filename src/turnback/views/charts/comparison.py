@@ -11,12 +11,10 @@ from turnback.basics.arrays import Floats
 from turnback.basics.clock import HOUR_S, span_label
 from turnback.model.line import DIRECTIONS
 from turnback.timetable.score import Score, hourly_service
+from turnback.timetable.wait_changes import NOTICED_S, WaitChanges
 from turnback.views.charts import style
 from turnback.views.charts.demand import period_axis
 from turnback.views.page import Chart
-
-_FEW = 0.002
-"""A station's hour is not coloured if it has under this share of the busiest one's riders."""
 
 
 def opening_charts(scores: Mapping[str, Score]) -> list[Chart]:
@@ -62,21 +60,19 @@ def _service(scored: Score, hourly: Mapping[str, tuple[Floats, Floats]], way: in
 
 
 def _gains(scored: Score, today: Score) -> Chart:
-    line, (new, old) = scored.timetable.line, (scored.riders, today.riders)
-    riders = np.minimum(new.delivered_from, old.delivered_from)
-    shown = riders > _FEW * riders.max()
-    new_s, old_s = (HOUR_S * run.waiting_h_from / np.maximum(run.delivered_from, 1e-9) for run in (new, old))
+    line, changes = scored.timetable.line, WaitChanges.of(scored.riders, today.riders)
+    riders, shown = changes.riders, changes.is_busy
     used = np.flatnonzero(shown.any(axis=0)).tolist() or [0]
     columns = range(used[0], used[-1] + 1)
-    labels = _labels(range(new.first_hour + used[0], new.first_hour + used[-1] + 1))
-    change = new_s - old_s
+    labels = _labels(range(changes.first_hour + used[0], changes.first_hour + used[-1] + 1))
+    change = changes.rise_s
     reach = max(float(np.quantile(np.abs(change[shown]), 0.9)) if shown.any() else 0.0, 10.0)
     heat = go.Heatmap(
         z=[[round(change[s, h]) if shown[s, h] else None for h in columns] for s in range(line.size)],
         hovertext=[
             [
                 f"{style.wrapped(name, 45)}<br>{label}: {riders[s, h]:,.0f} riders<br>"
-                f"wait {new_s[s, h]:.0f} s, today {old_s[s, h]:.0f} s"
+                f"wait {changes.own_s[s, h]:.0f} s, today {changes.today_s[s, h]:.0f} s"
                 for h, label in zip(columns, labels, strict=True)
             ]
             for s, name in enumerate(line.stations)
@@ -90,10 +86,10 @@ def _gains(scored: Score, today: Score) -> Chart:
     )
     stations, height = style.station_axis(line)
     figure = style.figure([heat], height + 150, period_axis(labels), stations | {"showgrid": False})
-    everyone = riders.sum() or 1
-    better, worse = (riders[sign * change > 5].sum() / everyone for sign in (-1, 1))
+    better, worse = (changes.share(sign * change > NOTICED_S) for sign in (-1, 1))
     caption = (
         f"By where and when they reach the line. Blue is a shorter wait than today's ({better:.0%} of riders, by over "
-        f"5 s) and orange a longer one ({worse:.0%}). Nearly empty hours are blank."
+        f"{NOTICED_S} s) and orange a longer one ({worse:.0%}). An unserved rider counts as an hour. "
+        "Nearly empty hours are blank."
     )
     return Chart("gains", "Where and when riders are better and worse off", caption, figure)
