@@ -65,6 +65,11 @@ class Stops:
         lat, lon = ("" if math.isnan(value) else repr(value) for value in (place.lat, place.lon))
         return row | {"stop_lat": lat, "stop_lon": lon, "parent_station": self._parent(stop) or ""}
 
+    def station_names(self) -> dict[str, str]:
+        """Return each stop's name, or its parent's if it has one, by stop_id."""
+        own = {stop: clean(name) or clean(stop) for stop, name in self._rows.select("stop_id", "stop_name").iter_rows()}
+        return {stop: own[self._parent(stop) or stop] for stop in own}
+
     def station(self, stop: str) -> Station:
         """Return a stop's parent station. With none, it is one station with the namesakes near it."""
         if stop not in self._stations:

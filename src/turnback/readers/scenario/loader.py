@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ from turnback.readers.demand.files import read_counts
 from turnback.readers.line.header_names import SECTION_ROLES, STATION_ROLES
 from turnback.readers.line.sections import Sections
 from turnback.readers.line.stations import read_lines
+from turnback.readers.scenario.coded_demand import read_with_codes
 from turnback.readers.scenario.demand_remarks import remark_on_demand, report_unknown
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.selection import select_dates
@@ -81,6 +83,17 @@ def _matching(pattern: Path) -> list[Path]:
     return sorted(path for path in found if not path.name.startswith((".", "~$")))
 
 
+@dataclass(frozen=True)
+class _HeldCounts:
+    """Demand that was read, and what that reading depends on. `ways` and `feed` are None if they played no part."""
+
+    counts: Counts
+    remarks: Remarks
+    key: object
+    ways: object
+    feed: object
+
+
 @dataclass
 class Loader:
     """Builds scenarios from one scenario file, and keeps the last lines, demand and timetable that it read."""
@@ -90,7 +103,7 @@ class Loader:
     built_in: Mapping[str, Source] = field(default_factory=dict)
     remarks: Remarks = field(default_factory=Remarks)
     _lines: Kept = field(default_factory=lambda: Kept(1))
-    _counts: tuple[object, Counts, Remarks] | None = None
+    _counts: _HeldCounts | None = None
     _demand: Kept = field(default_factory=lambda: Kept(1))
     _shelf: Shelf = field(default_factory=dict)
 
@@ -114,14 +127,15 @@ class Loader:
         stations = [network.index[name] for name in line.stations]
         seeds = [s for name in settings.demand.seed for s in self.find(name, document.place("demand.seed"))]
         reading = Reading(settings.demand, names, stations, settings.day.timezone, Remarks(), network)
-        counts, read = self._read(sources, seeds, reading)
+        timetables = self._timetables(today, line, document)
+        counts, read = self._read(sources, seeds, reading, timetables)
         remarks = self.remarks + remarks + read
         report_unknown(counts, settings, remarks)
         demand = self._routed(counts, network, settings.demand)
         remark_on_demand(demand, settings, remarks)
         dates = select_dates(settings.demand, counts, document, remarks)
         everything = [self.source, *line_sources, *sources, *seeds]
-        timetables = self._timetables(today, line, dates, document)
+        timetables = timetables.on(dates)
         named = [(s.name, s.path) for s in everything]
         if file := timetables.file:
             named.append((printable(str(file)), file) if isinstance(file, Path) else (file.name, None))
@@ -160,15 +174,11 @@ class Loader:
         lines, planned, remarks = self._lines((line.model_dump_json(exclude={"turnbacks"}), contents), read)
         return sources, Network(tuple(lines)), planned, remarks
 
-    def _timetables(
-        self, current: CurrentSettings, line: Line, dates: tuple[dt.date, ...], document: Document
-    ) -> Timetables:
+    def _timetables(self, current: CurrentSettings, line: Line, document: Document) -> Timetables:
         written = [current.date.removesuffix(" 00:00:00")] if current.date else []
         date = read_dates(dict.fromkeys(written, document.place("current.date")), None)
         place = f"{document.name}, key current"
-        wanted = Wanted(
-            line, place, current.route, date[0] if date else None, dates, current.aliases, current.leave_out
-        )
+        wanted = Wanted(line, place, current.route, date[0] if date else None, (), current.aliases, current.leave_out)
         name = current.timetable
         return Timetables(wanted, (self.built_in.get(name) or self.path(name)) if name else None, self._shelf)
 
@@ -190,16 +200,21 @@ class Loader:
             raise InputError(f"{place}: {quote(name)} matches {len(others) + 1} files. Name one.")
         return source
 
-    def _read(self, sources: list[Source], seeds: list[Source], reading: Reading) -> tuple[Counts, Remarks]:
+    def _read(
+        self, sources: list[Source], seeds: list[Source], reading: Reading, timetables: Timetables
+    ) -> tuple[Counts, Remarks]:
         keys = reading.settings.model_dump(exclude=_CHOICE_KEYS)
         key = (keys, reading.names.stations, reading.line_stations, reading.timezone)
         # An estimate also rests on the ways over the network.
         lines = [(line.stations, line.km.tobytes(), line.runs_s.tobytes()) for line in reading.network.lines]
         ways = (reading.settings.transfer_penalty_s, reading.network.links, lines)
-        if self._counts is None or self._counts[0] != (key, self._counts[1].estimated and ways):
-            counts = read_counts(sources, reading, seeds)
-            self._counts = ((key, counts.estimated and ways), counts, reading.remarks)
-        return self._counts[1:]
+        feed = (timetables.file, timetables.wanted.aliases, timetables.wanted.leave_out)
+        held = self._counts
+        if held is None or held.key != key or held.ways not in (None, ways) or held.feed not in (None, feed):
+            counts, remarks, coded = read_with_codes(partial(read_counts, sources, seeds=seeds), reading, timetables)
+            held = _HeldCounts(counts, remarks, key, ways if counts.estimated else None, feed if coded else None)
+            self._counts = held
+        return held.counts, held.remarks
 
     def _routed(self, counts: Counts, network: Network, settings: DemandSettings) -> Demand:
         # Counts and lines are equal only to themselves, so whatever is read again is routed again.

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from turnback.basics.remarks import Remarks
+from turnback.readers.gtfs.feed import Feed, is_feed
 from turnback.readers.tables.sources import Source
-from turnback.readers.timetable.feed_day import Wanted
+from turnback.readers.timetable.feed_day import Wanted, dates_alike
 from turnback.readers.timetable.files import read_timetable
 from turnback.timetable.timetable import Timetable
 
@@ -22,6 +25,16 @@ class Timetables:
     wanted: Wanted
     file: Path | Source | None
     shelf: Shelf = field(default_factory=dict)
+
+    def on(self, dates: Sequence[dt.date]) -> Timetables:
+        """Return the timetables for demand of these dates."""
+        return replace(self, wanted=replace(self.wanted, demand_dates=dates))
+
+    def alike(self, dates: Sequence[dt.date]) -> list[dt.date]:
+        """Return the most of these dates on which today's timetable runs the same trips."""
+        if self.file is None or not is_feed(self.file):
+            return list(dates)
+        return dates_alike(Feed(self.file, Remarks()), self.wanted, dates)
 
     def today(self, remarks: Remarks) -> Timetable | None:
         """Return the timetable that runs today, if the scenario names one."""

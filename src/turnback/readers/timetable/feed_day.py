@@ -80,6 +80,23 @@ def read_feed_day(feed: Feed, wanted: Wanted) -> Timetable:
     return replace(timetable, company=company_of(reader, wanted.line, position, runs, date))
 
 
+def dates_alike(feed: Feed, wanted: Wanted, dates: Sequence[dt.date]) -> list[dt.date]:
+    """Return the dates that have the route's commonest services among them; all, if it runs on none."""
+    reader, routes = _routes(feed, wanted)
+    calendar = Calendar(feed, [trip for route in routes for trip in reader.of(route)])
+    standing_for = _standing_for(calendar, dates)
+    running = {date: day for date, day in standing_for.items() if day and calendar.services(day)}
+    if (commonest := calendar.commonest(list(running.values()))) is None:
+        return list(dates)
+    return [date for date, day in running.items() if calendar.services(day) == calendar.services(commonest)]
+
+
+def _standing_for(calendar: Calendar, dates: Sequence[dt.date]) -> dict[dt.date, dt.date | None]:
+    """Return the feed's day for each date: itself if the feed covers it, or else the usual one of its weekday."""
+    usual = {day: calendar.usual([day]) for day in {date.weekday() for date in dates}}
+    return {date: date if calendar.covers(date) else usual[date.weekday()] for date in dates}
+
+
 def _placed(trips: Iterable[FeedTrip], wanted: Wanted) -> tuple[dict[Station, int], list[Station]]:
     """Return the place of each station on the line, and those that are neither on it nor left out."""
     names, leave_out = wanted.names(), set(map(name_key, wanted.leave_out))
@@ -139,8 +156,7 @@ def _date(calendar: Calendar, wanted: Wanted, about: str) -> tuple[dt.date | Non
         if date is None:
             raise InputError(f"{wanted.place}.timetable: {about} runs on no date. Correct the feed's calendar.")
         return date, f"those of its usual weekday, such as {date}"
-    usual = {day: calendar.usual([day]) for day in {date.weekday() for date in asked}}
-    standing_for = {d: d if wanted.date or calendar.covers(d) else usual[d.weekday()] for d in asked}
+    standing_for = {wanted.date: wanted.date} if wanted.date else _standing_for(calendar, asked)
     running = [date for date in standing_for.values() if date and calendar.services(date)]
     if (date := calendar.commonest(running)) is None:
         on = f"{asked[0]:%a} {asked[0]}" if standing_for[asked[0]] else f"any {asked[0]:%A}"
