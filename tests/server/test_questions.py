@@ -5,7 +5,8 @@ import time
 import zipfile
 
 import turnback
-from tests.files import NAMES, pairs, run
+from tests.feeds import Feed
+from tests.files import NAMES, pairs, run, write_csv
 from tests.pages import serving
 
 
@@ -50,6 +51,29 @@ def test_an_unknown_name_is_taken_only_for_a_station_that_it_can_be(server, fold
     line = dropped(server, folder, od_csv=[("origin", "destination", "count"), *pairs(names=names), ("Lock", "End", 5)])
     likely = {question["key"]: question["value"] for question in server.call(f"/{line}/setup")["questions"]}
     assert likely == {"demand.aliases.City Hall - Centre": "Centre", "demand.aliases.Lock": None}
+
+
+def test_accepting_every_guess_gives_the_scenario_of_init(server, tmp_path):
+    def drop_demand(day, riders):
+        rows = [("date", "hour", "origin", "destination", "count"), (f"2031-03-0{day}", 8, "Alder", "Elm", riders)]
+        write_csv(tmp_path / "riders.csv", rows)
+        server.upload(line, "riders.csv", (tmp_path / "riders.csv").read_bytes())
+
+    line, feed = server.call("")["line"], Feed().all_day(every=400).write(tmp_path)
+    server.upload(line, feed.name, feed.read_bytes())
+    drop_demand(3, 900)
+    server.call(f"/{line}/setup", route="R")
+    assert accepted(server, line)["trains.capacity"] == 100
+    drop_demand(4, 2700)
+    answers = accepted(server, line)
+    assert [answers[key] for key in ("trains.fleet", "trains.capacity", "line.turnaround_s")] == [4, 300, 340]
+
+    zipfile.ZipFile(io.BytesIO(server.call(f"/{line}/download", what="scenario"))).extractall(tmp_path)
+    page = turnback.load(tmp_path / "scenario" / "scenario.toml")
+    made = turnback.load(turnback.init(tmp_path / "new", gtfs=feed, demand=tmp_path / "riders.csv").scenario)
+    files = {"line": {"stations"}, "demand": {"file"}, "current": {"timetable"}}
+    assert page.settings.model_dump(exclude=files) == made.settings.model_dump(exclude=files)
+    assert page.settings.day.max_train_km == "current" and len(page.guesses) == 5
 
 
 def test_the_scenario_folder_holds_every_kind_of_input(folder, tmp_path_factory):

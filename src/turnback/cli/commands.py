@@ -229,10 +229,19 @@ def init(
         Path | None, typer.Option(metavar="FEED", help="A GTFS zip file or folder.", show_default=False)
     ] = None,
     route: Annotated[str | None, typer.Option(help="The route's id or name in the feed.", show_default=False)] = None,
+    demand: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Riders by time of day. Makes the scenario ready to run.", show_default=False
+        ),
+    ] = None,
+    capacity: Annotated[
+        float | None, typer.Option(metavar="N", help="The riders that a train holds.", show_default="a guess")
+    ] = None,
     as_json: o.Json = False,
 ) -> None:
     """Write a commented scenario to edit: the example, or a GTFS route."""
-    result = turnback.init(folder, gtfs=gtfs, route=route)
+    result = turnback.init(folder, gtfs=gtfs, route=route, demand=demand, capacity=capacity)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from turnback._version import FORMAT
-from turnback.basics.text import csv_text
+from turnback.basics.text import csv_text, quote
 from turnback.errors import InputError
 from turnback.starter.example import example_files
-from turnback.starter.template import DEMAND, SCENARIO, STATIONS
+from turnback.starter.template import DEMAND, SCENARIO
 from turnback.writers.atomic import write_files
+
+_MOST_RIDERS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -22,13 +26,13 @@ class InitResult:
     scenario: Path
     files: tuple[Path, ...]
     assumptions: tuple[str, ...]
+    _next_command: str = field(default="plan", repr=False)
 
     def summary(self) -> str:
         """Return what was written and what to do next."""
         names = ", ".join(path.name for path in self.files)
-        return "\n".join(
-            [f"Wrote {names} to {self.scenario.parent}", *self.assumptions, f"Next: turnback plan {self.scenario}"]
-        )
+        next_step = f"Next: turnback {self._next_command} {self.scenario}"
+        return "\n".join([f"Wrote {names} to {self.scenario.parent}", *self.assumptions, next_step])
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""
@@ -37,37 +41,73 @@ class InitResult:
 
 
 def init(
-    folder: str | os.PathLike[str], *, gtfs: str | os.PathLike[str] | None = None, route: str | None = None
+    folder: str | os.PathLike[str],
+    *,
+    gtfs: str | os.PathLike[str] | None = None,
+    route: str | None = None,
+    demand: str | os.PathLike[str] | None = None,
+    capacity: float | None = None,
 ) -> InitResult:
     """Write a scenario and its tables: the built-in example's, or those of a `route` in a `gtfs` feed.
 
-    No existing file is replaced.
+    With a `demand` file the scenario is ready to run, on today's km and trains. `capacity` is the riders that a train
+    holds, and is otherwise guessed. No existing file is replaced.
     """
     folder = Path(folder)
-    if gtfs is None and route is not None:
+    if gtfs is not None:
+        files, notes = _from_feed(folder, Path(gtfs), route, None if demand is None else Path(demand), capacity)
+    elif route is not None:
         raise InputError("A route needs a feed to be found in. Name one with --gtfs.")
-    if gtfs is None:
-        files, notes = example_files(), ["This is Line X, whose demand is synthetic. Replace its values with your own."]
+    elif demand is not None or capacity is not None:
+        raise InputError("--demand and --capacity are for a route of a feed. Name the feed with --gtfs.")
     else:
-        from turnback.readers.gtfs.survey import survey_feed
-
-        starter, rows, stations = survey_feed(Path(gtfs), route, _link(Path(gtfs), folder))
-        texts, notes = {SCENARIO: starter.text(), STATIONS: csv_text(rows)}, list(starter.about)
-        if not os.path.lexists(folder / DEMAND):
-            texts[DEMAND] = csv_text(
-                [["origin \\ destination", *stations], *([name, *[0] * len(stations)] for name in stations)]
-            )
-        files = {name: text.encode() for name, text in texts.items()}
-    if taken := [name for name in files if os.path.lexists(folder / name)]:
-        raise InputError(f"{folder / taken[0]} exists, and init replaces nothing. Move it, or name another folder.")
+        files, notes = example_files(), ["This is Line X, whose demand is synthetic. Replace its values with your own."]
+    _refuse_taken(folder, files)
     written = write_files(folder, files)
-    return InitResult(folder / SCENARIO, tuple(written), tuple(notes))
+    return InitResult(folder / SCENARIO, tuple(written), tuple(notes), "plan" if demand is None else "day")
 
 
-def _link(feed: Path, folder: Path) -> str:
-    """Name the feed from the scenario's folder: by a relative path if it is near, so that the two can move together."""
-    feed, folder = feed.resolve(), folder.resolve()
+def _from_feed(
+    folder: Path, feed: Path, route: str | None, demand: Path | None, capacity: float | None
+) -> tuple[dict[str, bytes], list[str]]:
+    from turnback.readers.gtfs.survey import survey_feed
+
+    survey = survey_feed(feed, route, _link(feed, folder), _checked(capacity))
+    if demand is not None:
+        from turnback.commands.init_demand import settings_for
+
+        guesses = settings_for(survey.files(), feed, demand, capacity)
+        survey = survey.changed(guesses.settings | {"demand.file": _link(demand, folder)}, guesses.notes)
+        return survey.files(), list(survey.starter.about)
+    survey = survey.changed({}, survey.without_demand)
+    files, stations = survey.files(), survey.stations
+    if not os.path.lexists(folder / DEMAND):
+        rows = [[name, *["0"] * len(stations)] for name in stations]
+        files[DEMAND] = csv_text([["origin \\ destination", *stations], *rows]).encode()
+    return files, list(survey.starter.about)
+
+
+def _checked(capacity: float | None) -> float | None:
+    """Return a capacity as the scenario is to spell it."""
+    if capacity is None:
+        return None
+    if isinstance(capacity, bool) or not isinstance(capacity, Real) or not 1 <= capacity <= _MOST_RIDERS:
+        raise InputError(
+            f"capacity: {quote(capacity)} cannot be used. Give the riders that a train holds, from 1 to "
+            f"{_MOST_RIDERS:,}."
+        )
+    return int(capacity) if capacity == int(capacity) else float(capacity)
+
+
+def _refuse_taken(folder: Path, names: Iterable[str]) -> None:
+    if taken := [name for name in names if os.path.lexists(folder / name)]:
+        raise InputError(f"{folder / taken[0]} exists, and init replaces nothing. Move it, or name another folder.")
+
+
+def _link(file: Path, folder: Path) -> str:
+    """Name a file from the scenario's folder: by a relative path if it is near, so that the two can move together."""
+    file, folder = file.resolve(), folder.resolve()
     for up, parent in enumerate([folder, *folder.parents][:3]):
-        if feed.is_relative_to(parent) and parent != parent.parent:
-            return Path(*[".."] * up, feed.relative_to(parent)).as_posix()
-    return feed.as_posix()
+        if file.is_relative_to(parent) and parent != parent.parent:
+            return Path(*[".."] * up, file.relative_to(parent)).as_posix()
+    return file.as_posix()

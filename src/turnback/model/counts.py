@@ -63,6 +63,8 @@ class Counts:
     estimated: bool = False
     """Whether the trips are estimated from counts at stations or over sections."""
     unmatched_taps: int = 0
+    on_trains: bool = False
+    """Whether riders were counted on the trains or at their doors, and so not at gates."""
 
     @cached_property
     def total(self) -> float:

@@ -62,6 +62,7 @@ class Desk:
     def uploads_changed(self, project: Project, path: Path) -> None:
         """Read the files afresh. A scenario that was made from a feed stays only while that feed does."""
         project.reread()
+        project.forget_guesses()
         if path.name == project.store.notes().get("feed") or path.suffix.lower() == ".toml":
             project.forget_route()
 

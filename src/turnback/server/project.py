@@ -6,7 +6,6 @@ import json
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,9 +14,10 @@ from typing import Any
 from turnback.basics.kept import Kept
 from turnback.basics.remarks import Remarks
 from turnback.basics.text import listing
-from turnback.commands.init import init
+from turnback.commands.guesses import guess_settings
 from turnback.errors import InputError
 from turnback.readers.gtfs.feed import is_feed
+from turnback.readers.gtfs.survey import survey_feed
 from turnback.readers.scenario.loader import Loader, loader_of
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.settings.document import Document
@@ -63,19 +63,37 @@ class Project:
 
     def choose_route(self, feed: Path, route: str) -> None:
         """Make a scenario of a route, as ``init`` does."""
-        with self.store.lock, tempfile.TemporaryDirectory(dir=self.store.folder) as folder:
-            made = init(folder, gtfs=feed, route=route)
-            write_files(self._made, {name: (Path(folder) / name).read_bytes() for name in (SCENARIO, STATIONS)})
-            # The guesses and the demand are asked for on the page.
-            assumed = [text.removeprefix("- ") for text in made.assumptions[1:] if not text.startswith("- GTFS has no")]
-            self.store.note(route=route, feed=feed.name, assumed=assumed, state={}, answers={})
+        with self.store.lock:
+            survey = survey_feed(feed, route, feed.name)
+            write_files(self._made, survey.files())
+            assumed = [text.removeprefix("- ") for text in survey.starter.about[1:]]
+            self.store.note(route=route, feed=feed.name, assumed=assumed, state={}, answers={}, guessed={}, reasons=[])
             self.reread()
+
+    def guess(self) -> None:
+        """Guess what the feed and the demand do not state, as ``init --demand`` does. Answers overrule the guesses."""
+        with self.store.lock:
+            guesses = guess_settings(self.scenario({}))
+            self.store.note(guessed=guesses.settings, reasons=guesses.notes)
+            self._forget_results()
+
+    def forget_guesses(self) -> None:
+        """Drop the guesses, and the answers that only accepted one."""
+        with self.store.lock:
+            notes = self.store.notes()
+            if guessed := notes.get("guessed"):
+                answers = notes.get("answers", {})
+                own = {key: value for key, value in answers.items() if key not in guessed or value != guessed[key]}
+                self.store.note(answers=own, guessed={}, reasons=[])
+                self._forget_results()
 
     def answer(self, answers: Mapping[str, Any] | None) -> None:
         """Add to the first step's answers, or with None forget them."""
         with self.store.lock:
             if answers:
                 self.document(answers)
+            if answers is None:
+                self.forget_guesses()
             self.store.note(answers={} if answers is None else self.store.notes().get("answers", {}) | answers)
             self._forget_results()
 
@@ -108,8 +126,9 @@ class Project:
 
     def document(self, settings: Mapping[str, Any]) -> Document:
         """Return the scenario's keys, with the first step's answers and some overrides. Neither may name a file."""
-        own = self.opened()[1]
-        answered = own.overriding(self.store.notes().get("answers", {}))
+        notes = self.store.notes()
+        own = replace(self.opened()[1].overriding(notes.get("guessed", {})), overridden=())
+        answered = own.overriding(notes.get("answers", {}))
         before, after = named_files(own), named_files(changed := answered.overriding(settings))
         if keys := [key for key in after if before.get(key) != after[key]]:
             raise InputError(f"The page cannot change {listing(keys)}. Drop the files on its first step instead.")

@@ -11,15 +11,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from turnback.basics.remarks import Remarks
-from turnback.basics.text import fold, listing, nearest, quote
+from turnback.basics.text import listing, quote
 from turnback.commands.plan import chosen_period
 from turnback.errors import InputError
 from turnback.readers.demand.header_names import ROLES
 from turnback.readers.gtfs.feed import Feed
 from turnback.readers.gtfs.routes import rail_or_all, read_routes
+from turnback.readers.scenario.likely_stations import likely_stations
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.tables.table import Format, all_tables
 from turnback.server.named_files import named_files
@@ -27,7 +26,6 @@ from turnback.server.project import Project
 
 Question = dict[str, Any]
 
-_MOST_NAMES = 80
 _ASKED: dict[str, tuple[str, str, Any]] = {
     "trains.fleet": ("Trains in the fleet", "number", 20),
     "trains.capacity": ("Riders a train holds", "number", 1000),
@@ -57,6 +55,8 @@ def setup_of(project: Project, settings: dict[str, Any]) -> dict[str, Any]:
     try:
         if project.uploaded and (missing := _missing_files(project, found)):
             return found | {"needs": missing}
+        if project.store.notes().get("route") and not project.store.notes().get("guessed"):
+            project.guess()
         scenario = project.scenario(settings)
         remarks = scenario.remarks + chosen_period(scenario)[2]["remarks"]
     except InputError as error:
@@ -64,9 +64,11 @@ def setup_of(project: Project, settings: dict[str, Any]) -> dict[str, Any]:
     notes = project.store.notes()
     if notes.get("route") and (guessed := [key for key in _GUESSED if key not in answers]):
         needs = "A feed says nothing of these, so they are guesses. Correct them."
-        return found | {"needs": needs, "questions": [_question(project, settings, key) for key in guessed]}
+        questions = [_question(project, settings, key) for key in guessed]
+        return found | {"needs": needs, "reasons": notes["reasons"], "questions": questions}
     project.store.note(title=scenario.line.name)
-    said = {"warnings": remarks.warnings, "assumptions": [*notes.get("assumed", ()), *remarks.assumptions]}
+    assumed = [*notes.get("assumed", ()), *notes.get("reasons", ()), *remarks.assumptions]
+    said = {"warnings": remarks.warnings, "assumptions": assumed}
     return found | {"ready": True} | {name: [*map(project.plain, texts)] for name, texts in said.items()}
 
 
@@ -112,24 +114,18 @@ def _questions(project: Project, settings: dict[str, Any], error: str) -> list[Q
 
 
 def _stations(scenario: Scenario) -> list[Question]:
-    """Ask what each unknown name stands for. It is likeliest to be a station that has no trips under its own name."""
-    counts, names = scenario.ridership.counts, scenario.ridership.demand.network.stations
-    used = {int(s) for batch in counts.batches for ends in (batch.origin, batch.destination) for s in np.unique(ends)}
-    unused = [name for station, name in enumerate(names) if station not in used]
-
-    def likely(name: str) -> str | None:
-        within = (other for other in unused if len(other) > 2 and fold(other) in fold(name))
-        return nearest(name, unused, 0.7) or next(within, None) or nearest(name, names, 0.9)
-
-    kind = {"kind": "station", "options": sorted(names)}
+    """Ask what each unknown name stands for."""
+    demand = scenario.ridership.demand
+    likely, kind = likely_stations(demand), {"kind": "station", "options": sorted(demand.network.stations)}
     return [
         {
             "key": f"demand.aliases.{u.name}",
             "label": f"{u.name} ({u.trips:,.0f} trips)",
-            "value": likely(u.name),
+            "value": likely[u.name],
             **kind,
         }
-        for u in counts.unknown[:_MOST_NAMES]
+        for u in demand.counts.unknown
+        if u.name in likely
     ]
 
 

@@ -59,6 +59,7 @@ def read_counts(sources: Sequence[Source], reading: Reading, seeds: Sequence[Sou
         reading.left_out,
         estimated=bool(at_stations or loads),
         unmatched_taps=taps.unmatched,
+        on_trains=bool(loads) or any(each.direction for each in at_stations),
     )
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import math
 import zoneinfo
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,7 @@ from turnback.basics import limits
 from turnback.basics.arrays import Floats
 from turnback.basics.clock import DAY_S, HOUR_S, span_label
 from turnback.basics.remarks import Remarks
-from turnback.basics.text import clean, fold, listing
+from turnback.basics.text import clean, csv_text, fold, listing
 from turnback.readers.gtfs.day import timetable_of
 from turnback.readers.gtfs.feed import Feed
 from turnback.readers.gtfs.legs import legs_of
@@ -22,7 +24,7 @@ from turnback.readers.gtfs.route_line import RouteLine
 from turnback.readers.gtfs.routes import agency_of, labels
 from turnback.readers.gtfs.running_times import least_times
 from turnback.readers.gtfs.stops import Station
-from turnback.starter.template import Starter, Today
+from turnback.starter.template import SCENARIO, STATIONS, Starter, Today
 from turnback.timetable.running import trains_needed
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import duties_of
@@ -32,11 +34,27 @@ _FEWEST_PER_HOUR = 4
 _STEP_S = 300
 
 
-def survey_feed(path: Path, route: str | None, link: str) -> tuple[Starter, list[list[object]], list[str]]:
-    """Return the scenario's values, the stations table with its header, and the planned line's stations.
+@dataclass(frozen=True)
+class Survey:
+    """A scenario's values, the text of its stations `table`, and the planned line's `stations`."""
 
-    `link` is how the scenario is to name the feed.
-    """
+    starter: Starter
+    table: str
+    stations: list[str]
+    without_demand: list[str]
+    """Notes on the first guesses, which stand unless there is demand to make better ones from."""
+
+    def files(self) -> dict[str, bytes]:
+        """Return the scenario and its stations table, by file name."""
+        return {SCENARIO: self.starter.text().encode(), STATIONS: self.table.encode()}
+
+    def changed(self, settings: Mapping[str, object], notes: Sequence[str]) -> Survey:
+        """Return it with more settings and notes in the scenario."""
+        return replace(self, starter=self.starter.changed(settings, notes))
+
+
+def survey_feed(path: Path, route: str | None, link: str, capacity: float | None = None) -> Survey:
+    """Make a scenario of a route. `link` is how the scenario is to name the feed."""
     remarks = Remarks()
     feed = Feed(path, remarks)
     lines, stops, notes = read_network(feed, route)
@@ -51,35 +69,42 @@ def survey_feed(path: Path, route: str | None, link: str) -> tuple[Starter, list
         )
     timetable = timetable_of(stops, planned.line, planned.position, planned.runs, planned.date)
     day = f"the feed's usual weekday, such as {planned.date}" if planned.date else "the feed's busiest service"
-    fleet = _fleet(timetable)
-    notes += [
-        f"Times and hours of service are those of {day}. The min_ columns of stations.csv, where there are any, hold "
-        "the shortest times of any day, which is what check holds a timetable to.",
-        f"GTFS has no depots, fleet or capacity. These are guesses to replace: a depot 1 km from each terminal, "
-        f"{fleet} trains (enough for the feed's busiest moment), {_CAPACITY:,} passengers a train, "
-        f"and a {planned.line.turnaround_s:g} s turnaround.",
+    notes.append(
+        f"Run and dwell times are those of {day}. The min_ columns of stations.csv, where there are any, hold "
+        "the shortest times of any day, which is what check holds a timetable to."
+    )
+    agency, today = agency_of(feed, planned.routes[0]), _today(planned, names, link)
+    url, zone = clean(agency.get("agency_url", "")), agency.get("agency_timezone")
+    stations = [names[station] for station in planned.stations]
+    depots, fleet = [stations[0], stations[-1]], _fleet(timetable)
+    settings = {
+        "trains.fleet": fleet,
+        "trains.capacity": capacity or _CAPACITY,
+        "demand.aliases": today.aliases or None,
+        "day.service": _service(timetable),
+        "day.timezone": zone if zone in zoneinfo.available_timezones() else None,
+        "day.agency_name": clean(agency.get("agency_name", ""))[: limits.NAME_CHARACTERS] or None,
+        "day.agency_url": url if url.startswith(("http://", "https://")) and " " not in url else None,
+        "guesses.fleet": fleet,
+        "guesses.capacity": None if capacity else _CAPACITY,
+        "guesses.turnaround_s": round(planned.line.turnaround_s),
+        "guesses.depots": depots,
+    }
+    about = [f"Route {labels(planned.routes)} of {clean(path.name)}. What had to be assumed:"]
+    starter = Starter(about, titles[0], depots, settings, today=today, interchanges=walks)
+    guessed = [
+        "a depot 1 km from each terminal",
+        f"{fleet} trains (enough for the feed's busiest moment)",
+        *([] if capacity else [f"{_CAPACITY:,} passengers a train"]),
+        f"a {planned.line.turnaround_s:g} s turnaround",
+    ]
+    without_demand = [
+        f"GTFS has no depots, fleet or capacity. These are guesses to replace: {listing(guessed)}.",
         *_on_turns(timetable),
         "GTFS has no demand. Fill in the empty matrix od.csv, or point demand.file at your own counts.",
     ]
-    agency = agency_of(feed, planned.routes[0])
-    url = clean(agency.get("agency_url", ""))
-    starter = Starter(
-        about=[
-            f"Route {labels(planned.routes)} of {clean(path.name)}. What had to be assumed:",
-            *(f"- {note}" for note in notes + remarks.warnings),
-        ],
-        name=titles[0],
-        depots=[names[planned.stations[0]], names[planned.stations[-1]]],
-        fleet=fleet,
-        capacity=_CAPACITY,
-        service=_service(timetable),
-        today=_today(planned, names, link),
-        interchanges=walks,
-        timezone=agency["agency_timezone"] if agency.get("agency_timezone") in zoneinfo.available_timezones() else None,
-        agency=clean(agency.get("agency_name", ""))[: limits.NAME_CHARACTERS] or None,
-        agency_url=url if url.startswith(("http://", "https://")) and " " not in url else None,
-    )
-    return starter, _stations_table(lines, titles, names), [names[station] for station in planned.stations]
+    table = csv_text(_stations_table(lines, titles, names))
+    return Survey(starter.changed({}, notes + remarks.warnings), table, stations, without_demand)
 
 
 def _on_turns(timetable: Timetable) -> list[str]:

@@ -96,6 +96,7 @@ function draw(found) {
     found.questions[0]?.kind === "station" &&
       el("p", {}, "Say which station each name stands for. For one on a line that is not here, choose the station where its riders join."),
     fields.map(({ element }) => element),
+    found.reasons && el("ul", { class: "note" }, found.reasons.map((reason) => el("li", {}, reason))),
     el("div", { class: "bar" },
       fields.length > 0 && button("Go on", answer, { class: "main" }),
       found.error && !isUploaded && button("Read the files again", attempt(() => openLine(app.line, "period"))),

@@ -1,0 +1,83 @@
+"""The turnaround, fleet and headway limits that today's timetable shows to be possible."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from turnback.basics import limits
+from turnback.model.problem import Rules
+from turnback.timetable.running import trains_needed
+from turnback.timetable.timetable import Timetable
+from turnback.timetable.trip import Trip, duties_of
+
+_USUAL_TURNAROUND_S, _LONGEST_TURNAROUND_S = 180, 600
+_SHORTEST_REAL_TURN_S = 60
+"""No train reverses faster. A feed that shows one doing so has the rest of the time in its runs or stops."""
+_STEP_S = 10
+_REGULAR = 0.05
+"""What today's trains do this often is normal working. Anything rarer may be a slip in the feed."""
+
+
+def guess_turnaround(today: Timetable) -> tuple[int, str]:
+    """Return the longest turnaround that today's trains allow, and why. A shorter one would give a plan free trains."""
+    if turns_s := _turns_s(today):
+        turnaround_s = min(_regular_least(turns_s), _LONGEST_TURNAROUND_S)
+        why = f"The turnaround, {turnaround_s} s, is the shortest that the feed's blocks regularly have."
+        if quicker := sum(turn_s < turnaround_s for turn_s in turns_s):
+            why += f" check lists the {quicker} of their {len(turns_s)} turns that are quicker."
+        if turnaround_s < _SHORTEST_REAL_TURN_S:
+            why += " No train turns so fast, so the feed hides some of that time, and a plan may use it. Correct it."
+        return turnaround_s, why
+    chained = replace(today, trains_from="chaining")
+    trains = trains_with(chained, _USUAL_TURNAROUND_S)
+    choices = range(_USUAL_TURNAROUND_S, _LONGEST_TURNAROUND_S + 1, _STEP_S)
+    turnaround_s = choices[bisect.bisect_right(choices, trains, key=lambda each: trains_with(chained, each)) - 1]
+    return turnaround_s, (
+        f"The turnaround, {turnaround_s} s, is the longest at which today's timetable needs no more trains than at "
+        f"{_USUAL_TURNAROUND_S} s."
+    )
+
+
+def trains_with(today: Timetable, turnaround_s: float) -> int:
+    """Return the trains that a timetable needs with a turnaround."""
+    return trains_needed(replace(today, line=replace(today.line, turnaround_s=turnaround_s)))
+
+
+def guess_headways(today: Timetable) -> tuple[int, int]:
+    """Return the least and the most headway: the defaults, widened to what runs today."""
+    gaps_s = _gaps_s(today.given)
+    least_s = min(_regular_least(gaps_s), Rules.min_headway_s) if gaps_s else Rules.min_headway_s
+    longest_s = max(_gaps_s([trip for trip in today.given if trip.kind == "full"]), default=0)
+    most_s = max(math.ceil(longest_s / 60) * 60, Rules.max_headway_s)
+    return int(max(least_s, limits.SHORTEST_HEADWAY_S)), int(min(most_s, limits.LONGEST_HEADWAY_S))
+
+
+def _turns_s(today: Timetable) -> list[int]:
+    """Return the time from arrival to departure of each reversal in a feed's blocks."""
+    duties = duties_of(today.given).values() if today.trains_from == "block_id" else ()
+    return [
+        after.departures[0] - before.arrivals[-1]
+        for duty in duties
+        for before, after in itertools.pairwise(duty)
+        if before.stations[-1] == after.stations[0] and before.direction != after.direction
+    ]
+
+
+def _gaps_s(trips: Sequence[Trip]) -> list[int]:
+    """Return the gaps between departures at every platform."""
+    departures = defaultdict(list)
+    for trip in trips:
+        for station, leaves_s in zip(trip.stations[:-1], trip.departures, strict=False):
+            departures[trip.direction, station].append(leaves_s)
+    return [later - earlier for times in departures.values() for earlier, later in itertools.pairwise(sorted(times))]
+
+
+def _regular_least(times_s: Sequence[int]) -> int:
+    return max(int(np.quantile(times_s, _REGULAR, method="lower")) // _STEP_S * _STEP_S, 0)
