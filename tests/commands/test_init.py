@@ -71,7 +71,9 @@ def test_blocks_give_their_own_turnaround(tmp_path):
 @pytest.mark.parametrize(("until", "least_s"), [(8 * HOUR + 100, 120), (10 * HOUR, 90)])
 def test_the_least_headway_is_lowered_only_for_what_is_regular(tmp_path, until, least_s):
     feed = Feed().all_day().both_ways(start=8 * HOUR + 95, every=600, until=until)
-    assert made(tmp_path, feed=feed)[0].rules.min_headway_s == least_s
+    scenario, notes = made(tmp_path, feed=feed)
+    assert scenario.rules.min_headway_s == least_s
+    assert ("as close as 95 s" in notes) == (least_s == 120)
 
 
 def test_a_given_capacity_is_no_guess(tmp_path):

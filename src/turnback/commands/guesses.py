@@ -8,7 +8,7 @@ from typing import Any
 from turnback.basics.remarks import Remarks
 from turnback.basics.text import counted, listing
 from turnback.commands.demand_guesses import guess_capacity, guess_dates, guess_time
-from turnback.commands.operating_guesses import guess_headways, guess_turnaround, trains_with
+from turnback.commands.operating_guesses import closest_s, guess_headways, guess_turnaround, trains_with
 from turnback.model.problem import Rules
 from turnback.readers.scenario.scenario import Scenario
 
@@ -37,6 +37,10 @@ def guess_settings(scenario: Scenario, capacity: float | None = None) -> Guesses
     notes += [f"The budget is today's km and the {counted(fleet, 'train')} that today's timetable needs.", why]
     if least_s < Rules.min_headway_s:
         notes.append(f"Today's trains regularly run {least_s} s apart, so rules.min_headway_s allows that.")
+    if closest_s(today) < least_s:
+        notes.append(
+            f"A few of today's trains run as close as {closest_s(today)} s apart. A plan may not, and check lists them."
+        )
     if most_s > Rules.max_headway_s:
         notes.append(f"Today's full-length trains are up to {most_s} s apart, so rules.max_headway_s allows that.")
     depots = listing(scenario.line.stations[depot.station] for depot in scenario.line.depots)

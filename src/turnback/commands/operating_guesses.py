@@ -59,6 +59,11 @@ def guess_headways(today: Timetable) -> tuple[int, int]:
     return int(max(least_s, limits.SHORTEST_HEADWAY_S)), int(min(most_s, limits.LONGEST_HEADWAY_S))
 
 
+def closest_s(today: Timetable) -> float:
+    """Return the shortest gap between two departures from a platform."""
+    return min(_gaps_s(today.given), default=math.inf)
+
+
 def _turns_s(today: Timetable) -> list[int]:
     """Return the time from arrival to departure of each reversal in a feed's blocks."""
     duties = duties_of(today.given).values() if today.trains_from == "block_id" else ()
