@@ -23,6 +23,26 @@ def test_the_examples_timetable_runs_its_current_plan_at_the_peak():
     assert (checked.faults, checked.missed_standards, checked.to_dict()["trains"]) == ((), (), 45)
 
 
+def test_the_examples_budget_is_todays_km_while_it_has_a_timetable(tmp_path):
+    example, stations = turnback.load(), turnback.init(tmp_path).scenario.with_name("stations.csv")
+    assert example.settings.day.max_train_km == "current"
+    for changed in (
+        example.with_settings({"current.timetable": None}),
+        turnback.load(overrides={"current": None}),
+        turnback.load(overrides={"line.stations": stations}),
+    ):
+        assert changed.settings.day.max_train_km is None
+    asked = turnback.load(overrides={"current": None, "day.max_train_km": "current"})
+    assert asked.settings.day.max_train_km == "current"
+
+
+@pytest.mark.slow
+def test_an_hourly_mode_does_not_warn_of_the_examples_budget():
+    result = turnback.day(turnback.load(overrides={"day.service": "07:00-09:00"}), mode="integer")
+    assert not any("max_train_km" in text for text in result.warnings)
+    assert any("not held to today's km" in text for text in result.assumptions)
+
+
 def test_init_writes_the_example_and_replaces_nothing(tmp_path):
     scenario = turnback.load(turnback.init(tmp_path).scenario)
     assert turnback.plan(scenario).objective == turnback.plan(turnback.load()).objective

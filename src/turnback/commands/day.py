@@ -106,6 +106,10 @@ def _mode(scenario: Scenario, asked: str | None, paired: bool, remarks: Remarks)
             "--mode trips plans it trip by trip, which is usually better."
         )
     mode = "integer" if (paired and mode in (None, "trips")) or (hourly and mode is None) else mode or "trips"
+    if mode != "trips" and settings.max_train_km == "current" and not scenario.document.overrides("day.max_train_km"):
+        # init writes this budget into most scenarios, so it is no sign of a mistake.
+        by_trips.remove("day.max_train_km")
+        remarks.assume(f"Mode {mode} joins whole hourly plans, so it is not held to today's km (day.max_train_km).")
     if unused := hourly if mode == "trips" else by_trips:
         remarks.warn(f"Mode {mode} does not keep to {listing(unused, last='or')}.")
     return mode

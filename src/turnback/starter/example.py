@@ -68,6 +68,7 @@ def example_files() -> dict[str, bytes]:
             "demand.period": "08:00-09:00",
             "demand.synthetic": True,
             "day.service": "05:00-23:00",
+            "day.max_train_km": "current",
             "day.timezone": _TIMEZONE,
             "day.agency_name": _AGENCY,
         },

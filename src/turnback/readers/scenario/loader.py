@@ -35,7 +35,7 @@ from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.selection import select_dates
 from turnback.readers.scenario.timetables import Shelf, Timetables
 from turnback.readers.settings.document import Document
-from turnback.readers.settings.schema import CurrentSettings, DemandSettings, LineSettings
+from turnback.readers.settings.schema import CurrentSettings, DemandSettings, LineSettings, Settings
 from turnback.readers.spellings.dates import read_dates
 from turnback.readers.spellings.station_names import StationNames
 from turnback.readers.tables.sources import Source, from_bytes, from_path
@@ -110,6 +110,8 @@ class Loader:
     def load(self, document: Document) -> Scenario:
         """Check the settings and read the tables."""
         settings = document.settings()
+        if self.source.path is None and _has_idle_budget(settings, document):
+            return self.load(document.overriding({"day.max_train_km": None}))
         line_sources, network, planned, remarks = self._network(settings.line, document)
         names = StationNames(network.stations)
         names.add_aliases(settings.demand.aliases, document.place("demand.aliases"))
@@ -220,6 +222,12 @@ class Loader:
         # Counts and lines are equal only to themselves, so whatever is read again is routed again.
         key = counts, network.lines, network.links, settings.time, settings.transfer_penalty_s
         return self._demand(key, lambda: Demand(counts, network, settings.time, settings.transfer_penalty_s))
+
+
+def _has_idle_budget(settings: Settings, document: Document) -> bool:
+    """Return whether overrides took away today's timetable, and left the built-in example's budget of its km."""
+    has_today = bool(settings.current and settings.current.timetable)
+    return settings.day.max_train_km == "current" and not has_today and not document.overrides("day.max_train_km")
 
 
 def _equip(line: Line, settings: LineSettings, document: Document) -> Line:
