@@ -53,6 +53,12 @@ def test_blocks_that_do_not_overlap_share_a_train_and_named_trains_do_not():
     assert (named.trains, ends(named)) == (2, [(2, 3), (3, 2)])
 
 
+@pytest.mark.parametrize(("leaves_s", "trains"), [(1340 + 180 + 300 + 179, 2), (1340 + 180 + 300 + 180, 1)])
+def test_blocks_share_a_train_only_if_it_can_get_from_one_to_the_other(leaves_s, trains):
+    trips = [trip("1", "a", "full", 0, 3, 1000), trip("2", "b", "full", 0, 3, leaves_s)]
+    assert running(trips, "block_id").trains == trains
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_no_choice_of_depots_that_balances_has_fewer_km(seed):
     rng = random.Random(seed)

@@ -28,7 +28,7 @@ from turnback.timetable.incident import Incident
 from turnback.timetable.instructions import Outcome, outcome_of
 from turnback.timetable.riders import riders_of
 from turnback.timetable.score import FIGURES, Score, score
-from turnback.timetable.trip import Trip
+from turnback.timetable.trip import Trip, duties_of
 from turnback.views import phrases
 from turnback.views.outlay import with_outlay
 from turnback.views.page import Basis, Page
@@ -194,7 +194,7 @@ def _remark(scenario: Scenario, published: Score, incident: Incident, give_up: i
             "A feed shows no empty runs or depots, so the new timetable.csv has none, and check will find that in it. "
             "Its km include those that it implies."
         )
-    if (spare := scenario.trains.fleet - published.trains) > 0:
+    if (spare := scenario.trains.fleet - len(duties_of(published.trips))) > 0:
         remarks.assume(f"The fleet's {counted(spare, 'unused train')} can come out at once, shared among the depots.")
     if incident.closed:
         remarks.assume(

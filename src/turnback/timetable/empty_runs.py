@@ -29,14 +29,14 @@ def completed(line: Line, duties: Sequence[Duty], are_blocks: bool) -> list[Duty
     duties = sorted(duties, key=lambda duty: (duty[0].departures[0], duty[0].stations, duty[-1].arrivals[-1]))
     may_follow = np.zeros((len(duties), len(duties)), dtype=bool)
     if are_blocks:
-        may_follow = _may_follow(line, duties)
+        may_follow = can_follow(line, duties)
     if may_follow.any() or not _start_and_end_in_balanced_depots(line, duties):
         duties = _from_depot_to_depot(line, duties, may_follow)
     return [_joined(line, duty) for duty in duties]
 
 
-def _may_follow(line: Line, duties: Sequence[Duty]) -> Bools:
-    """Return whether the train of one duty has time to start another, as [before, after]."""
+def can_follow(line: Line, duties: Sequence[Duty]) -> Bools:
+    """Return whether the train of one duty has time to start another, as [before, after]. They are in order of time."""
     lasts = [duty[-1] for duty in duties]
     firsts = [duty[0] for duty in duties]
     wait_s = np.array([trip.departures[0] for trip in firsts]) - np.array([[trip.arrivals[-1]] for trip in lasts])

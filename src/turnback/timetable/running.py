@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from turnback.model.line import Line
-from turnback.timetable.empty_runs import Duty, completed
+from turnback.timetable.empty_runs import Duty, can_follow, completed
 from turnback.timetable.layovers import without_layovers
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, duties_of, with_distinct_names
@@ -67,12 +67,13 @@ def access_runs_km(line: Line, stablings: Iterable[Stabling]) -> list[float]:
 
 
 def trains_needed(timetable: Timetable) -> int:
-    """Return the trains that a timetable takes. Of a feed's blocks, one train may work several that do not overlap."""
-    duties = duties_of(timetable.trips).values()
-    if timetable.trains_from != "block_id":
+    """Return the trains that a timetable takes. Of a feed's blocks, one works several if it has time between them."""
+    duties = sorted(duties_of(timetable.trips).values(), key=lambda duty: duty[0].departures[0])
+    if timetable.trains_from != "block_id" or not (links := can_follow(timetable.line, duties)).any():
         return len(duties)
-    moves = sorted([(d[0].departures[0], 1) for d in duties] + [(d[-1].arrivals[-1], -1) for d in duties])
-    return max(itertools.accumulate(change for _, change in moves), default=0)
+    from scipy.optimize import linear_sum_assignment
+
+    return len(duties) - int(links[linear_sum_assignment(links, maximize=True)].sum())
 
 
 def out_of_balance(trips: Iterable[Trip]) -> dict[int, int]:

@@ -71,7 +71,7 @@ def read_feed_day(feed: Feed, wanted: Wanted) -> Timetable:
     if absent := [name for i, name in enumerate(wanted.line.stations) if i not in position.values()]:
         remarks.warn(f"No trip of {about} calls at {listing(absent, 6)}, so riders to and from there are unserved.")
     if timetable.trains_from == "block_id":
-        remarks.assume(f"Its trains are its blocks (block_id), of which {trains_needed(timetable)} are out at once.")
+        remarks.assume(f"Its trains are its blocks (block_id), which need {trains_needed(timetable)} in all.")
     else:
         remarks.assume(
             "It does not give every trip a block_id of one train, so its trains come from chaining the trips with the "
