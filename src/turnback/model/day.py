@@ -10,6 +10,7 @@ from turnback.basics.clock import DAY_S, HOUR_S, Span
 from turnback.model.demand import Window
 from turnback.model.line import Line
 from turnback.model.problem import Problem, Rules, Trains, Weights
+from turnback.model.railway import Railway, railway_of_line
 from turnback.model.ridership import Ridership
 from turnback.model.traction import Traction
 
@@ -25,6 +26,13 @@ class Day:
     ridership: Ridership
     service: Span
     traction: Traction = field(default_factory=Traction)
+    on: Railway | None = None
+    """The railway, where there is more to it than the `line`, which is then its first course's."""
+
+    @property
+    def railway(self) -> Railway:
+        """The stations and the track."""
+        return self.on or railway_of_line(self.line)
 
     @property
     def span(self) -> Span:

@@ -10,6 +10,7 @@ from typing import Literal
 
 from turnback.basics.clock import HOUR_S, Span
 from turnback.model.line import Line
+from turnback.model.railway import Railway, railway_of_line
 from turnback.timetable.chaining import chain_trips
 from turnback.timetable.trip import Trip
 
@@ -43,6 +44,16 @@ class Timetable:
     identity: Identity | None = None
     company: str | None = None
     """A sentence that says so, if a feed's route shares its track or has a branch that is left out."""
+
+    on: Railway | None = None
+    """The railway, where there is more to it than the `line`, which is then its first course's."""
+    others: tuple[Trip, ...] = ()
+    """Today's trips of the routes that are not planned. They take up track and carry riders, and have no trains."""
+
+    @property
+    def railway(self) -> Railway:
+        """The railway whose stations the trips number."""
+        return self.on or railway_of_line(self.line)
 
     @property
     def published(self) -> bool:

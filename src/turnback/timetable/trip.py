@@ -25,6 +25,8 @@ class Trip:
     no_boarding: frozenset[int] = frozenset()
     """Stations at which it only sets down."""
     no_alighting: frozenset[int] = frozenset()
+    route: str = ""
+    """Its route, along whose course `direction` is counted. On a line that stands alone it may be left empty."""
 
     @property
     def in_order(self) -> bool:
