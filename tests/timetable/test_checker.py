@@ -152,3 +152,17 @@ def test_a_feed_may_put_its_dwells_in_its_run_times_and_its_turnarounds_in_its_l
     bare = {t.name: replace(t, arrivals=t.departures) for t in GOOD} | {"e": None}
     assert rules_broken(bare, trains_from="block_id") == set()
     assert rules_broken(bare, trains_from="block_id", line=replace(LINE, turnaround_s=241)) == {"turnaround"}
+
+
+@pytest.mark.parametrize(("halt_s", "expected"), [(0, set()), (120, set()), (121, {"turnback"})])
+def test_a_train_may_come_empty_to_any_station_and_go_on_with_riders_but_not_stand_there(halt_s, expected):
+    lead_in = Trip("3", "in", "empty", 0, (0, 1), (1280 - halt_s, 1400 - halt_s), (1300 - halt_s, 1400 - halt_s))
+    changes = {"s": trip("3", "s", "short", 1, 2, 1420)}
+    assert rules_broken(changes, more=[lead_in]) == expected
+
+
+@pytest.mark.parametrize(("leaves_s", "expected"), [(880, set()), (881, {"min_headway"}), (1150, {"fleet"})])
+def test_the_last_trains_meet_the_next_days_first(leaves_s, expected):
+    """At 00:21:40 the three trains are all out again, so the late one must be in by then."""
+    night = [trip("1", "out", "empty", 0, 3, 80_000), trip("1", "late", "empty", 3, 0, 86_400 + leaves_s)]
+    assert rules_broken(more=night) == expected

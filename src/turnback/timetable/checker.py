@@ -6,8 +6,9 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from turnback.basics.clock import hhmmss
+from turnback.basics.clock import DAY_S, hhmmss
 from turnback.model.line import DIRECTIONS, Line
 from turnback.model.problem import Rules
 from turnback.timetable.chaining import link_s
@@ -17,6 +18,9 @@ from turnback.timetable.running import LONGEST_STAND_S, trains_needed
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, kind_of
 
+_LONGEST_HALT_S = 120
+"""Where trains cannot turn, one may go on as another trip the same way, but it blocks the line while it waits."""
+
 
 def find_faults(timetable: Timetable, rules: Rules, fleet: int) -> list[Fault]:
     """Return every fault. A feed is not held to what it cannot show: empty runs, depots, and stops at trips' ends."""
@@ -24,8 +28,9 @@ def find_faults(timetable: Timetable, rules: Rules, fleet: int) -> list[Fault]:
     duties = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: (trip.departures[0], trip.arrivals[-1])):
         duties[trip.train].append(trip)
-    faults = [fault for trip in trips for fault in (*_route(trip, line, published), *_running(trip, line, published))]
-    faults += _sections([through_every_station(line, trip) for trip in trips], line, rules)
+    faults = [fault for trip in trips for fault in (*_route(trip, line), *_running(trip, line, published))]
+    last_nights = _still_out_next_day(trips, rules)
+    faults += _sections([through_every_station(line, trip) for trip in (*last_nights, *trips)], line, rules)
     if not published:
         faults += [fault for duty in duties.values() for fault in (*_nights(duty, line), *_links(duty, line, False))]
         faults += _stations(list(duties.values()), line)
@@ -35,7 +40,30 @@ def find_faults(timetable: Timetable, rules: Rules, fleet: int) -> list[Fault]:
     if (trains := trains_needed(timetable)) > fleet:
         used = "are needed" if published else "are used"
         faults.append(Fault("fleet", f"{trains} trains {used}, but the fleet is {fleet}."))
+    elif last_nights:
+        faults += _out_at_once([*last_nights, *trips], fleet)
     return faults
+
+
+def _still_out_next_day(trips: Sequence[Trip], rules: Rules) -> list[Trip]:
+    """Return the trips that the next day's first trains could meet, at their times on that day."""
+    next_day_s = min((trip.departures[0] for trip in trips), default=0) + DAY_S
+    return [
+        replace(
+            trip,
+            name=f"{trip.name} of the night before",
+            arrivals=tuple(time_s - DAY_S for time_s in trip.arrivals),
+            departures=tuple(time_s - DAY_S for time_s in trip.departures),
+        )
+        for trip in trips
+        if trip.arrivals[-1] + rules.min_headway_s > next_day_s
+    ]
+
+
+def _out_at_once(trips: Sequence[Trip], fleet: int) -> Iterator[Fault]:
+    most, when = _fullest([move for trip in trips for move in ((trip.departures[0], 1), (trip.arrivals[-1], -1))])
+    if most > fleet:
+        yield Fault("fleet", f"{most} trains are out at {when}, with those of the night before; the fleet is {fleet}.")
 
 
 def route_faults(trip: Trip, line: Line) -> Iterator[Fault]:
@@ -49,16 +77,13 @@ def route_faults(trip: Trip, line: Line) -> Iterator[Fault]:
             yield Fault("route", f"Trip {trip.name} goes from {names[here]} to {names[there]}, which is not {way}.")
 
 
-def _route(trip: Trip, line: Line, published: bool) -> Iterator[Fault]:
+def _route(trip: Trip, line: Line) -> Iterator[Fault]:
     names, ends = line.stations, (trip.stations[0], trip.stations[-1])
     yield from route_faults(trip, line)
     if trip.kind not in ("empty", kind_of(trip.stations, line.size)):
         yield Fault(
             "route", f"Trip {trip.name} is marked {trip.kind} but runs from {names[ends[0]]} to {names[ends[1]]}."
         )
-    for end in set(ends) if trip.kind == "short" and not published else ():
-        if not line.can_turn[end] and all(depot.station != end for depot in line.depots):
-            yield Fault("turnback", f"Short trip {trip.name} starts or ends at {names[end]}, where trains cannot turn.")
 
 
 def _running(trip: Trip, line: Line, published: bool) -> Iterator[Fault]:
@@ -138,6 +163,10 @@ def _links(duty: list[Trip], line: Line, published: bool) -> Iterator[Fault]:
                 )
         elif wait < 0:
             yield Fault("continuity", f"Train {train} starts trip {other.name} {-wait} s before it ends {one.name}.")
+        elif wait > _LONGEST_HALT_S and not (published or line.can_turn[station] or station in depots):
+            yield Fault(
+                "turnback", f"Train {train} stands {wait} s at {names[station]}, which has no track for it, {between}."
+            )
 
 
 def _stands(duties: list[list[Trip]], longest_s: float = math.inf) -> dict[int, list[tuple[int, int]]]:
