@@ -5,8 +5,10 @@ import os
 import pytest
 
 import turnback
-from tests.files import DATA, OD, needs_data, pairs, run, strict_json
+from tests.feeds import HOUR, Feed
+from tests.files import DATA, OD, needs_data, pairs, run, strict_json, write_csv
 from tests.oracles.day_by_trips import complaints, longest_stand_s, rough_share
+from tests.oracles.promises import broken
 from turnback.basics.remarks import Remarks
 from turnback.commands import day_by_trips
 from turnback.readers.scenario.service import day_of
@@ -203,3 +205,30 @@ def test_a_day_that_serves_fewer_hours_is_not_passed_off_as_better(folder):
     whole = folder.load(current__timetable="today/timetable.csv")
     assert "like for like" not in quick(whole).summary()
     assert "This is not like for like" in quick(whole.with_settings({"day.service": "07:00-09:00"})).summary()
+
+
+def all_night_feed():
+    feed = Feed().both_ways(start=60, every=1200, until=6 * HOUR)
+    return feed.both_ways(start=6 * HOUR + 60, every=400, until=24 * HOUR)
+
+
+def test_a_line_that_runs_all_night(tmp_path):
+    all_night_feed().scenario(tmp_path)
+    rows = [
+        (hour, *pair, 40 + 400 * (7 <= hour < 10))
+        for hour in range(24)
+        for pair in (("Alder", "Elm"), ("Elm", "Birch"))
+    ]
+    write_csv(tmp_path / "new" / "od.csv", [("hour", "origin", "destination", "count"), *rows])
+    settings = {"day.service": None, "day.max_train_km": "current", "rules.max_headway_s": 1200}
+    result = quick(turnback.load(tmp_path / "new" / "scenario.toml", settings))
+    assert max(trip.arrivals[-1] for trip in result.trips) > 24 * HOUR + 60
+    assert broken(result.current.trips, result.trips) == set() and result.commitments == ()
+    assert result.gain > 0.05
+
+
+def test_the_grid_is_a_setting(folder):
+    result = quick(folder.hourly(TIDAL, day__step_s=60))
+    assert {trip.departures[0] % 60 for trip in result.trips} == {0}
+    with pytest.raises(turnback.InputError, match=r"day\.step_s"):
+        folder.hourly(TIDAL, day__step_s=0)

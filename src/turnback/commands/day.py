@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import time
+from dataclasses import replace
 from typing import Any
 
 from turnback.basics.clock import HOUR_S, span_label
@@ -33,7 +33,8 @@ from turnback.writers.gtfs import has_places
 
 MODES = ("trips", "integer", "ratio")
 EFFORTS = ("quick", "normal", "thorough")
-_HOURLY_KEYS, _TRIPS_KEYS = ("max_section_changes", "min_change_gain"), ("max_train_km", "max_stand_s")
+_HOURLY_KEYS = ("max_section_changes", "min_change_gain")
+_TRIPS_KEYS = ("max_train_km", "max_stand_s", "keep", "step_s")
 
 
 def day(
@@ -57,15 +58,17 @@ def day(
     effort, seed = one_of("effort", effort, EFFORTS), whole_number("seed", seed, 0, 2**63 - 1)
     mode = _mode(scenario, mode, paired, remarks)
     scope = scope_of("integer" if mode == "trips" else mode, paired, no_short_turn)
-    wanted = day_of(scenario, remarks)
+    wanted = day_of(scenario, remarks, all_night=mode == "trips")
     grid = PeriodGrid.of(wanted, settings.period_minutes * 60, settings.max_section_changes, settings.min_change_gain)
     riders = riders_of(wanted)
     today = score_today(scenario, wanted, riders, remarks)
     if mode == "trips":
-        from turnback.commands.day_by_trips import by_trips
+        from turnback.commands.day_by_trips import by_trips, task_of
+        from turnback.schedule.trips.planner import EFFORTS as WORK
 
-        limits = _most_km(scenario, today), settings.max_stand_s
-        fields = by_trips(wanted, grid, riders, no_short_turn, *limits, effort, seed, remarks, progress)
+        task = task_of(scenario, wanted, riders, today)
+        task = replace(task, short_turns=not no_short_turn, effort=WORK[effort], seed=seed)
+        fields = by_trips(task, grid, today, remarks, progress)
     else:
         fields = _by_hours(wanted, grid, riders, scope, remarks, progress)
     if scored := fields.get("scored"):
@@ -113,18 +116,6 @@ def _mode(scenario: Scenario, asked: str | None, paired: bool, remarks: Remarks)
     if unused := hourly if mode == "trips" else by_trips:
         remarks.warn(f"Mode {mode} does not keep to {listing(unused, last='or')}.")
     return mode
-
-
-def _most_km(scenario: Scenario, today: Score | None) -> float:
-    budget = scenario.settings.day.max_train_km
-    if not isinstance(budget, str):
-        return budget or math.inf
-    if today is None:
-        raise InputError(
-            f'{scenario.document.place("day.max_train_km")}: "current" needs today\'s timetable. '
-            "Name it with current.timetable, or give a number of km."
-        )
-    return today.train_km
 
 
 def _by_hours(

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from turnback.basics.clock import hhmmss
 from turnback.basics.progress import COMPILING, Progress
 from turnback.basics.remarks import Remarks
+from turnback.errors import InputError
 from turnback.model.day import Day
+from turnback.readers.scenario.scenario import Scenario
 from turnback.schedule.compiled import on_compiling
 from turnback.schedule.hourly.period_grid import PeriodGrid
 from turnback.schedule.hourly.planner import plan_paired
 from turnback.schedule.trips.advice import CROWDED, fleet_for_crowds, no_day, over_budget
-from turnback.schedule.trips.planner import EFFORTS, TASK, Opening, Task, open_search, plan_trips
+from turnback.schedule.trips.budget import Budget
+from turnback.schedule.trips.never_worse import no_worse, todays_budget
+from turnback.schedule.trips.planner import EFFORTS, TASK, Opening, Task, lower_bound, open_search, plan_trips
 from turnback.schedule.trips.railway import MOST_PLACES, places_of
+from turnback.schedule.trips.today import Today
 from turnback.timetable.periods import counted_periods
-from turnback.timetable.riders import Riders, riders_of
+from turnback.timetable.riders import Riders, riders_by_date
 from turnback.timetable.score import Score, score
 from turnback.timetable.timetable import Timetable
 from turnback.views.day import CostedDay
@@ -26,33 +30,54 @@ from turnback.views.day import CostedDay
 _MOST_PAIRED_TRIPS, _MOST_QUICK_STOPS = 1500, 8000
 
 
-def by_trips(
-    day: Day,
-    grid: PeriodGrid,
-    riders: Riders,
-    no_short_turn: bool,
-    most_km: float,
-    max_stand_s: float | None,
-    effort: str,
-    seed: int,
-    remarks: Remarks,
-    progress: Progress,
-) -> dict[str, Any]:
+def task_of(scenario: Scenario, day: Day, riders: Riders, today: Score | None) -> Task:
+    """Return the day to plan within the scenario's limits, with short turns and at the usual effort."""
+    settings = scenario.settings.day
+    return Task(
+        day,
+        riders,
+        dates=list(riders_by_date(day).values()),
+        budget=_budget(scenario, today),
+        spend=settings.max_train_km == "current",
+        max_stand_s=settings.max_stand_s,
+        step_s=settings.step_s,
+        today=Today(today.timetable, tuple(settings.keep)) if today else None,
+    )
+
+
+def _budget(scenario: Scenario, today: Score | None) -> Budget:
+    most_km = scenario.settings.day.max_train_km
+    if not isinstance(most_km, str):
+        return Budget(float(most_km or math.inf))
+    if today is None:
+        raise InputError(
+            f'{scenario.document.place("day.max_train_km")}: "current" needs today\'s timetable. '
+            "Name it with current.timetable, or give a number of km."
+        )
+    return todays_budget(today)
+
+
+def by_trips(task: Task, grid: PeriodGrid, today: Score | None, remarks: Remarks, progress: Progress) -> dict[str, Any]:
     """Plan the day, and return the fields of its result."""
-    dates = day.ridership.dates if len(day.ridership.dates) > 1 and day.ridership.counts.dates else ()
-    each = [riders_of(replace(day, ridership=replace(day.ridership, dates=(date,)))) for date in dates]
-    task = Task(day, riders, each, not no_short_turn, most_km, max_stand_s, EFFORTS[effort], seed)
+    day = task.day
     with on_compiling(lambda: progress(COMPILING, 0, 1)):
         if (opening := open_search(task)) is None:
             return {"diagnosis": no_day(task)}
         found = plan_trips(task, opening, progress)
         if found.timetable is None:
             return {"diagnosis": over_budget(task, found.least_km) if found.least_km < math.inf else no_day(task)}
-        scored, bound = score(day, found.timetable, riders), opening.relaxation.bound(opening.duals)
+        searched = score(day, found.timetable, task.riders)
+        scored = no_worse(task, opening, searched, today, progress) if today else searched
+        bound = lower_bound(task, opening) if scored is searched else None
         fleet_needed = _remark_on_crowds(task, scored, remarks)
     progress(TASK, 1, 1)
     _remark(task, opening, scored, remarks)
-    quick = effort == "quick"
+    if today and scored is not searched:
+        remarks.assume(
+            "The search's first day was worse for riders than today's, or broke a commitment. This one spends today's "
+            "km in full, or is today's own, so there is no bound for it."
+        )
+    quick = task.effort == EFFORTS["quick"]
     if unpaired := _why_no_paired_day(task, opening, quick):
         remarks.assume(unpaired)
     elif quick:
@@ -60,7 +85,7 @@ def by_trips(
     return {
         "schedule": scored,
         "scored": scored,
-        "_plan_paired": None if unpaired else partial(_paired_day, day, grid, riders, no_short_turn, quick),
+        "_plan_paired": None if unpaired else partial(_paired_day, task, grid, quick),
         "lower_bound": bound,
         "fleet_needed": fleet_needed,
         "_periods": tuple(counted_periods(scored, day.trains.capacity, grid.spans, grid.passengers)),
@@ -77,10 +102,10 @@ def _why_no_paired_day(task: Task, opening: Opening, quick: bool) -> str | None:
     return None
 
 
-def _paired_day(day: Day, grid: PeriodGrid, riders: Riders, no_short_turn: bool, quick: bool) -> CostedDay | None:
-    if (hourly := plan_paired(grid, no_short_turn, quick)) is None:
+def _paired_day(task: Task, grid: PeriodGrid, quick: bool) -> CostedDay | None:
+    if (hourly := plan_paired(grid, not task.short_turns, quick)) is None:
         return None
-    scored = score(day, Timetable(day.line, hourly.trips), riders)
+    scored = score(task.day, Timetable(task.day.line, hourly.trips), task.riders)
     return CostedDay(scored, scored)
 
 

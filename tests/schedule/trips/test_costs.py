@@ -5,6 +5,7 @@ import pytest
 
 from tests.lines import day_of, random_problem
 from turnback.model.problem import Weights
+from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.costs import terms_of
 from turnback.schedule.trips.duties import trips_of
 from turnback.schedule.trips.limits import limits_of
@@ -19,7 +20,7 @@ def searched(seed, first_hour):
     line = replace(problem.line, turnback=np.ones(7, dtype=bool))
     day = day_of(replace(problem, line=line), [0.3, 0.8, 0.5, -0.6], first_hour)
     search = open_search(task := Task(day, riders_of(day))).search
-    *_, last = search.rounds(Effort(3, 200_000), 0, 0.0, lambda: np.inf)
+    *_, last = search.rounds(Effort(3, 200_000), 0, 0.0, Budget)
     return task, search, search.polished(last)
 
 

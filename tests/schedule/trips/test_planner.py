@@ -4,6 +4,7 @@ import pytest
 
 from tests.lines import ordinary_day
 from tests.oracles.day_by_trips import complaints, longest_stand_s
+from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.planner import Effort, Task, open_search, plan_trips
 from turnback.timetable.riders import riders_of
 from turnback.timetable.score import score
@@ -44,7 +45,7 @@ def test_a_budget_of_km_and_a_longest_stand_hold(seed):
     day = ordinary_day(seed, hours=8)
     day = replace(day, rules=replace(day.rules, max_headway_s=2400))
     free, _ = planned(day)
-    held, _ = planned(day, most_km=0.9 * free.train_km, max_stand_s=day.line.turnaround_s + 30)
+    held, _ = planned(day, budget=Budget(0.9 * free.train_km), max_stand_s=day.line.turnaround_s + 30)
     assert 0.7 * free.train_km < held.train_km <= 0.9 * free.train_km
     assert longest_stand_s(held.timetable) <= day.line.turnaround_s + 30
     assert complaints(day, held.timetable) == []

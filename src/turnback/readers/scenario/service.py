@@ -24,17 +24,20 @@ _BUSY_SHARE = 0.002
 """With no hours of service, an hour is served if it has this share of the day's trips."""
 
 
-def service_of(scenario: Scenario, remarks: Remarks) -> Span | None:
-    """Return the first and last full-length departure: as set, or else today's, or else the hours that have riders."""
+def service_of(scenario: Scenario, remarks: Remarks, all_night: bool = True) -> Span | None:
+    """Return the first and last full-length departure: as set, or else today's, or else the hours that have riders.
+
+    With `all_night`, today's last trains may still be out when the next day's begin.
+    """
     if scenario.settings.day.service:
         return scenario.settings.day.service
     if (today := scenario.timetables.today(remarks)) and today.service[0] < today.service[1]:
-        service = _within_a_day(scenario.line, today.service)
+        service = _within_a_day(scenario.line, today.service, all_night)
         remarks.assume(f"day.service is not set, so it is that of today's timetable, {span_label(*service)}.")
         return service
     if not scenario.ridership.clocked or (hours := _hours_with_riders(scenario.ridership)) is None:
         return None
-    service = _within_a_day(scenario.line, hours)
+    service = _within_a_day(scenario.line, hours, all_night=False)
     remarks.warn(f"day.service is not set, so trains run in the hours that have riders, {span_label(*service)}.")
     return service
 
@@ -54,17 +57,25 @@ def _hours_with_riders(ridership: Ridership) -> Span | None:
     return first * HOUR_S, last * HOUR_S
 
 
-def _within_a_day(line: Line, service: Span) -> Span:
-    """Return hours of service that nobody chose, cut so that every train is out within one day."""
-    arrivals, departures = stop_times(line)
-    first = max(service[0], math.ceil(-arrivals.min() / 60) * 60)
-    return first, min(service[1], (first // HOUR_S * HOUR_S + DAY_S - int(departures.max())) // 60 * 60)
+def _within_a_day(line: Line, service: Span, all_night: bool) -> Span:
+    """Return hours of service that nobody chose, cut so that they fit in one day."""
+    first = max(service[0], math.ceil(-stop_times(line)[0].min() / 60) * 60)
+    return first, min(service[1], _latest_end_s(line, first, all_night) // 60 * 60)
 
 
-def day_of(scenario: Scenario, remarks: Remarks) -> Day:
-    """Return the scenario's day, or refuse one that cannot be planned."""
+def _latest_end_s(line: Line, first_s: int, all_night: bool) -> int:
+    """Return the latest last departure: just before the next day's first, or else in time to be in by then."""
+    if all_night:
+        return first_s + DAY_S - 60
+    return first_s // HOUR_S * HOUR_S + DAY_S - int(stop_times(line)[1].max())
+
+
+def day_of(scenario: Scenario, remarks: Remarks, all_night: bool = True) -> Day:
+    """Return the scenario's day, or refuse one that cannot be planned. Only a line that runs `all_night` today may."""
     _refuse_without_a_day(scenario)
-    return _day(scenario, _checked(scenario, service_of(scenario, remarks)))
+    today = scenario.timetables.today(remarks)
+    all_night = all_night and today is not None and today.span[1] > _latest_end_s(scenario.line, today.span[0], False)
+    return _day(scenario, _checked(scenario, service_of(scenario, remarks, all_night), all_night))
 
 
 def day_for(scenario: Scenario, timetable: Timetable) -> Day:
@@ -91,21 +102,21 @@ def _refuse_without_a_day(scenario: Scenario) -> None:
         )
 
 
-def _checked(scenario: Scenario, service: Span | None) -> Span:
+def _checked(scenario: Scenario, service: Span | None, all_night: bool) -> Span:
     line, place = scenario.line, scenario.document.place("day.service")
     if service is None:
         raise InputError(
             f'{place}: this is missing, and there are no riders to take it from. Add it, like "05:00-23:00".'
         )
-    arrivals, departures = stop_times(line)
+    arrivals = stop_times(line)[0]
     if service[0] + arrivals.min() < 0:
         raise InputError(
             f"{place}: the first train of {span_label(*service)} would reach its platform before 00:00. "
             f"Start at {hhmm(60 - arrivals.min())} or later."
         )
-    if service[1] + departures.max() > service[0] // HOUR_S * HOUR_S + DAY_S:
+    if service[1] > (latest_s := _latest_end_s(line, service[0], all_night)):
         raise InputError(
             f"{place}: with {span_label(*service)} the last train would still be out when the next day begins. "
-            f"End by {hhmm(service[0] // HOUR_S * HOUR_S + DAY_S - departures.max())}."
+            f"End by {hhmm(latest_s)}."
         )
     return service

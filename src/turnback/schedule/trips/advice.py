@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from turnback.basics.text import listing
 from turnback.schedule.remedies import more_berths, more_tracks
+from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.planner import Task, open_search, plan_trips
 from turnback.schedule.trips.railway import leeways, places_used, railway_of
 from turnback.schedule.trips.search import Effort
@@ -23,10 +24,12 @@ _TRIAL = Effort(5, 250_000)
 def over_budget(task: Task, least_km: float) -> Diagnosis:
     """Explain a day that can be run, but not within the km."""
     enough = math.ceil(least_km * 1.005)
-    works = next((km for km in (enough, math.ceil(least_km * 1.05)) if _has_day(replace(task, most_km=km))), None)
+    works = next(
+        (km for km in (enough, math.ceil(least_km * 1.05)) if _has_day(replace(task, budget=Budget(km)))), None
+    )
     return Diagnosis(
         f"The leanest timetable found runs {least_km:,.0f} km to keep the maximum headway, and day.max_train_km is "
-        f"{task.most_km:,.0f}.",
+        f"{task.budget.total_km:,.0f}.",
         ("max_headway", "max_train_km"),
         (Remedy("day.max_train_km", works, f"a budget of {works:,} km"),) if works else (),
     )

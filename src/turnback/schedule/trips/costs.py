@@ -14,8 +14,7 @@ from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import HOUR_S
 from turnback.schedule.compiled import compiled
 from turnback.schedule.trips.draft import Draft
-from turnback.schedule.trips.limits import stock_needed, turns_of
-from turnback.schedule.trips.railway import Railway
+from turnback.schedule.trips.railway import Railway, served
 from turnback.schedule.trips.rider_curves import RiderCurves, curve_of, read_curve
 from turnback.timetable.riders import SLICE_S
 
@@ -48,13 +47,20 @@ class Terms(NamedTuple):
 
 
 @compiled
-def _previous(railway: Railway, draft: Draft) -> Ints:
+def _in_service(railway: Railway, draft: Draft) -> Draft:
+    """Return the draft with each trip cut down to where it carries riders."""
+    service = served(railway, draft)
+    return Draft(draft.time_s, draft.way, service.first, service.last, draft.boards, draft.alights, draft.stock)
+
+
+@compiled
+def _previous(draft: Draft) -> Ints:
     """Return the passenger trip before each in its direction, or EMPTY for an empty run; then each direction's last."""
     size, way, first, last = len(draft.way), draft.way, draft.first, draft.last
-    previous, shortest = np.zeros(size + 2, np.int64) + NO_TRIP, 1 if railway.short_turns else len(railway.room) - 1
+    previous = np.zeros(size + 2, np.int64) + NO_TRIP
     for k in range(size):
         previous[k] = EMPTY
-        if last[k] - first[k] >= shortest:
+        if last[k] > first[k]:
             previous[k], previous[size + way[k]] = previous[size + way[k]], k
     return previous
 
@@ -148,7 +154,8 @@ def _triples(busiest: Ints, draft: Draft, previous: Ints) -> Ints:
 @compiled
 def terms_of(railway: Railway, curves: RiderCurves, prices: Prices, draft: Draft) -> Terms:
     """Return a draft's terms. Each trip's load is taken on the stretch where it is highest now."""
-    previous, room = _previous(railway, draft), 4 * len(draft.way) + 16 * len(draft.stock)
+    draft = _in_service(railway, draft)
+    previous, room = _previous(draft), 4 * len(draft.way) + 16 * len(draft.stock)
     while True:
         waits, loads = np.empty((room, 4), np.int64), np.empty((room, 4), np.int64)
         waited, loaded = (
@@ -161,33 +168,16 @@ def terms_of(railway: Railway, curves: RiderCurves, prices: Prices, draft: Draft
 
 
 @compiled
-def line_km(railway: Railway, draft: Draft) -> float:
-    """Return the km of the trips."""
-    km = 0.0
-    for k in range(len(draft.way)):
-        km += railway.km[draft.way[k], draft.last[k]] - railway.km[draft.way[k], draft.first[k]]
-    return km
-
-
-@compiled
-def access_km(railway: Railway, draft: Draft) -> float:
-    """Return the km out of the depots in the morning and back at night. Visits by day are counted only at the end."""
-    km, needed = 0.0, stock_needed(railway, turns_of(railway, draft), 10.0)
-    for place in range(len(needed)):
-        km += 2 * railway.access_km[place] * min(needed[place], draft.stock[place])
-    return km
-
-
-@compiled
 def load_variance(railway: Railway, curves: RiderCurves, prices: Prices, draft: Draft) -> float:
     """Return an estimate of the hours' load variance, in which a train counts for the hours that its gap lies in."""
     hours, stretches = curves.flow_sums.shape[1], curves.flow_sums.shape[2]
     trains, ahead_s = np.zeros((2, hours, stretches)), np.zeros((2, stretches)) - np.inf
-    previous, times_s, ways, firsts, lasts = _previous(railway, draft), draft.time_s, draft.way, draft.first, draft.last
+    times_s, ways = draft.time_s, draft.way
+    firsts, lasts = served(railway, draft)
     for k in range(len(ways)):
         way, time_s = ways[k], times_s[k]
         hour = min(max(int(time_s / HOUR_S), 0), hours - 1)
-        for stretch in range(firsts[k], lasts[k] if previous[k] != EMPTY else 0):
+        for stretch in range(firsts[k], lasts[k]):
             gap_s = min(max(time_s - ahead_s[way, stretch], 1.0), HOUR_S)
             share = min(max(time_s - hour * HOUR_S, 0.0) / gap_s, 1.0)
             trains[way, hour, stretch] += share

@@ -13,14 +13,18 @@ from turnback.schedule.compiled import compiled
 class Draft(NamedTuple):
     """Trips in order of path time. As many trips end at each place as start there.
 
-    A *place* is a station where trips may start and end, and a *stretch* joins two places that are next to each other.
-    Each trip runs in direction `way` from place `first` to place `last`, both counted in its own order of travel.
+    A *place* is a station where trips may start and end. A *position* counts, in one direction's order of travel, the
+    places and any other stations where a train may begin or cease to carry riders. A *stretch* joins two positions
+    that are next to each other. Each trip runs in direction `way` from position `first` to position `last`.
     """
 
     time_s: Floats
     way: Ints
     first: Ints
     last: Ints
+    boards: Ints
+    """A trip runs empty before this position, and after `alights`. Either may lie outside its run."""
+    alights: Ints
     stock: Ints
     """For each place, in line order."""
 
@@ -51,14 +55,19 @@ def in_order(draft: Draft, more: int = 0) -> Draft:
     for way in draft.way:
         size += way >= 0
     copy = Draft(
-        np.zeros(size), np.empty(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64), draft.stock.copy()
+        np.zeros(size),
+        np.zeros(size, np.int64) - 1,
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64),
+        np.zeros(size, np.int64) + (len(draft.stock) - 1),
+        draft.stock.copy(),
     )
     k = 0
     for i in rising(draft.time_s):
         if draft.way[i] >= 0:
             copy.time_s[k], copy.way[k] = draft.time_s[i], draft.way[i]
             copy.first[k], copy.last[k] = draft.first[i], draft.last[i]
+            copy.boards[k], copy.alights[k] = draft.boards[i], draft.alights[i]
             k += 1
-    for spare in range(k, size):
-        copy.way[spare] = -1
     return copy

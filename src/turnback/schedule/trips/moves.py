@@ -13,16 +13,22 @@ from turnback.schedule.trips.draft import Draft, in_order, place_of
 from turnback.schedule.trips.limits import stock_needed, turns_of
 from turnback.schedule.trips.railway import Railway
 
-ADD, DROP, TURN, SWAP, PATTERN, STOCK, OPEN, NONE = range(8)
+ADD, DROP, TURN, SWAP, PATTERN, STOCK, OPEN, CYCLE, TRIM, NONE = range(10)
 RECIPES = np.array(
     [
         *3 * [(ADD, NONE), (DROP, NONE), (TURN, NONE), (PATTERN, NONE), (SWAP, NONE)],
         *2 * [(ADD, DROP), (PATTERN, ADD), (PATTERN, DROP), (TURN, SWAP), (SWAP, SWAP), (PATTERN, NONE), (SWAP, NONE)],
         *[(TURN, TURN), (ADD, TURN), (DROP, TURN), (STOCK, NONE), (OPEN, NONE)],
+        *[(CYCLE, NONE), (CYCLE, NONE), (CYCLE, NONE), (CYCLE, CYCLE)],
+        *[(TRIM, NONE), (TRIM, NONE), (TRIM, TURN), (TRIM, DROP)],
     ],
     dtype=np.int64,
 )
 """The moves that are tried together. Those that pay more often are listed more often."""
+_TRIMMING_RECIPES = 4
+"""The last so many are only for a railway whose trips may have empty parts."""
+_HOURS_GRACE_S = 150
+"""A move may put a passenger trip this far outside the hours of service, for retiming to bring it in."""
 
 
 @compiled
@@ -74,6 +80,14 @@ def _headway_s(draft: Draft, k: int) -> float:
 
 
 @compiled
+def _next_place(railway: Railway, way: int, position: int, step: int) -> int:
+    """Return the first position that is a place, going from this one by steps of 1 or -1. Both terminals are."""
+    while not railway.is_place[place_of(way, position, len(railway.room))]:
+        position += step
+    return position
+
+
+@compiled
 def _likely_end(railway: Railway, draft: Draft, way: int, after: int, time_s: float) -> int:
     """Return a position past `after` at which to end a trip: often where other trips end or start."""
     places, choice = len(railway.room), np.random.random()
@@ -84,7 +98,10 @@ def _likely_end(railway: Railway, draft: Draft, way: int, after: int, time_s: fl
         position = draft.last[k] if draft.way[k] == way else places - 1 - draft.first[k]
         if after < position < places - 1:
             return position
-    return after + 1 + draw(places - 1 - after)
+    while True:
+        position = after + 1 + draw(places - 1 - after)
+        if railway.is_place[place_of(way, position, places)]:
+            return position
 
 
 @compiled
@@ -123,7 +140,7 @@ def add_round(railway: Railway, draft: Draft, time_s: float) -> Draft:
         _set(draft, size + leg, way, at, end, time_s)
         time_s += _turn_s(railway, way, end)
         if railway.is_depot[place_of(way, end, places)] and _chance(0.3 / legs):
-            time_s += np.random.random() * (railway.latest_s[way] - time_s)
+            time_s += np.random.random() * (railway.latest_s[way, 0] - time_s)
         way, at = 1 - way, places - 1 - end
     return in_order(draft, 0)
 
@@ -154,6 +171,48 @@ def drop_round(railway: Railway, draft: Draft, time_s: float) -> Draft:
 
 
 @compiled
+def _next_in_way(draft: Draft, k: int) -> int:
+    """Return the next trip in the same direction, or -1."""
+    for other in range(k + 1, len(draft.way)):
+        if draft.way[other] == draft.way[k]:
+            return other
+    return -1
+
+
+@compiled
+def change_cycle(railway: Railway, draft: Draft, time_s: float) -> Draft:
+    """Repeat or drop two trips in a row and two back, which keeps short and full-length trips taking turns."""
+    far, one = len(railway.room) - 1, _trip_near(draft, time_s, True)
+    two = _next_in_way(draft, one)
+    if two < 0:
+        return draft
+    way, cycle = draft.way[one], np.array([one, two, 0, 0])
+    due_s = draft.time_s[one] + _turn_s(railway, way, draft.last[one])
+    cycle[2] = _nearest(draft, 1 - way, far - draft.last[one], far - draft.first[one], due_s)
+    if cycle[2] < 0:
+        return draft
+    cycle[3] = _nearest(draft, 1 - way, far - draft.last[two], far - draft.first[two], draft.time_s[cycle[2]] + 1)
+    if cycle[3] < 0 or cycle[3] == cycle[2]:
+        return draft
+    if _chance(0.5):
+        draft = in_order(draft, 0)
+        for k in cycle:
+            draft.way[k] = -1
+        return in_order(draft, 0)
+    size, draft = len(draft.way), in_order(draft, len(cycle))
+    for i in range(0, len(cycle), 2):
+        # The two trips and their copies share the time that the two had.
+        earlier, later = min(cycle[i], cycle[i + 1]), max(cycle[i], cycle[i + 1])
+        start_s, half_s = draft.time_s[earlier], (draft.time_s[later] - draft.time_s[earlier]) / 2
+        draft.time_s[earlier], draft.time_s[later] = start_s - half_s / 2, start_s + half_s / 2
+        for j, k in enumerate((earlier, later)):
+            copy = size + i + j
+            draft.time_s[copy], draft.way[copy] = draft.time_s[k] + 2 * half_s, draft.way[k]
+            draft.first[copy], draft.last[copy] = draft.first[k], draft.last[k]
+    return in_order(draft, 0)
+
+
+@compiled
 def _turn_at(railway: Railway, draft: Draft, k: int, position: int, due_s: float) -> bool:
     """End a trip at another position, and start there the trip back that is nearest to a time."""
     back_from = len(railway.room) - 1 - position
@@ -171,7 +230,8 @@ def move_turn(railway: Railway, draft: Draft, time_s: float) -> Draft:
     way, old = draft.way[k], draft.last[k]
     new = _likely_end(railway, draft, way, draft.first[k], time_s)
     if _chance(0.2) or new == old:
-        new = old + (1 if old < places - 1 and _chance(0.5) else -1)
+        step = 1 if old < places - 1 and _chance(0.5) else -1
+        new = _next_place(railway, way, old + step, step)
     due_s = draft.time_s[k] + _turn_s(railway, way, min(new, old)) + (np.random.random() - 0.3) * _headway_s(draft, k)
     if railway.is_depot[place_of(way, min(new, old), places)] and _chance(0.4):
         due_s = draft.time_s[draw(len(draft.way))]
@@ -243,7 +303,8 @@ def open_from_depot(railway: Railway, draft: Draft) -> Draft:
     if depot < 0 or home == places - 1:
         return draft
     end = _likely_end(railway, draft, way, home, draft.time_s[0])
-    opens_s, earliest_s = railway.anchors_s[way, 0, 0], railway.earliest_s[way, home]
+    opens_s = railway.anchors_s[way, 0, 0]
+    earliest_s = railway.earliest_s[way, end - 1 if railway.empty_parts else home]
     back_s = draft.time_s[size - 1 - draw(1 + draw(size))]
     back = _nearest(draft, 1 - way, places - 1 - end, places - 1, back_s)
     out = _nearest(draft, way, 0, end, draft.time_s[draw(size)])
@@ -255,6 +316,40 @@ def open_from_depot(railway: Railway, draft: Draft) -> Draft:
     draft.way[size], draft.first[size], draft.last[size] = way, home, end
     draft.time_s[size] = earliest_s + np.random.random() * (opens_s - earliest_s)
     return restock(railway, in_order(draft, 0))
+
+
+@compiled
+def trim(draft: Draft, k: int) -> Draft:
+    """Change where a trip begins or ceases to carry riders: somewhere on its way, or at its very ends, or never."""
+    draft, far = in_order(draft, 0), len(draft.stock) - 1
+    position, choice = draft.first[k] + draw(draft.last[k] - draft.first[k] + 1), draw(4)
+    if choice == 0:
+        draft.boards[k], draft.alights[k] = 0, far
+    elif choice == 1:
+        draft.boards[k], draft.alights[k] = far, far
+    elif choice == 2:
+        draft.boards[k] = position
+    else:
+        draft.alights[k] = position
+    return draft
+
+
+@compiled
+def _within_hours(railway: Railway, draft: Draft) -> Draft:
+    """Make each trip run empty where it is outside the hours of service."""
+    draft, far = in_order(draft, 0), len(draft.stock) - 1
+    earliest_s, latest_s = railway.earliest_s, railway.latest_s
+    for k in range(len(draft.way)):
+        way, late_s, early_s = draft.way[k], draft.time_s[k] - _HOURS_GRACE_S, draft.time_s[k] + _HOURS_GRACE_S
+        start, end = max(draft.first[k], draft.boards[k]), min(draft.last[k], draft.alights[k])
+        while start < end and (early_s < earliest_s[way, start] or late_s > latest_s[way, start]):
+            start += 1
+            draft.boards[k] = start if start < end else far
+        for stretch in range(start, end):
+            if late_s > latest_s[way, stretch]:
+                draft.alights[k] = stretch
+                break
+    return draft
 
 
 @compiled
@@ -308,18 +403,32 @@ def _one_move(railway: Railway, draft: Draft, time_s: float, move: int) -> Draft
         return swap_ends(railway, draft, time_s)
     if move == PATTERN:
         return repattern(railway, draft, time_s)
+    if move == CYCLE:
+        return change_cycle(railway, draft, time_s)
+    if move == TRIM:
+        return trim(draft, _trip_near(draft, time_s, _chance(0.5)))
     return move_stock(railway, draft) if move == STOCK else open_from_depot(railway, draft)
 
 
 @compiled
-def propose(railway: Railway, draft: Draft, recipe: Ints) -> Draft:
-    """Return the draft after a recipe's moves, mostly at about the same time of day."""
-    time_s = draft.time_s[draw(len(draft.way))]
-    if _chance(0.1):
+def propose(railway: Railway, draft: Draft, recipes: Ints, wanted_s: float) -> Draft:
+    """Return the draft after some recipe's moves, mostly at about one time of day: `wanted_s`, unless that is NaN."""
+    recipe = recipes[draw(len(recipes) - (0 if railway.empty_parts else _TRIMMING_RECIPES))]
+    size = len(draft.way)
+    time_s = draft.time_s[draw(size)]
+    if not np.isnan(wanted_s):
+        time_s = wanted_s
+    elif recipe[0] == TRIM:
+        # Empty parts are for bringing trains out and taking them in, so they lie near the ends of the day.
+        inwards = draw(min(railway.fleet, size))
+        time_s = draft.time_s[inwards if _chance(0.5) else size - 1 - inwards]
+    elif _chance(0.1):
         time_s = draft.time_s[0] if _chance(0.5) else draft.time_s[-1]
     for move in recipe:
         if move != NONE and len(draft.way):
             elsewhere_s = draft.time_s[draw(len(draft.way))]
             draft = _one_move(railway, draft, time_s, move)
             time_s = time_s + 1800 * (2 * np.random.random() - 1) if _chance(0.7) else elsewhere_s
+    if railway.empty_parts:
+        draft = _within_hours(railway, draft)
     return restock(railway, draft) if _chance(0.6) else draft

@@ -114,7 +114,8 @@ def _unevenness(price: float, triples: Ints, time_s: Floats, slope: Floats, band
 
 @compiled
 def _springs(stiffness: float, limits: Limits, time_s: Floats, slope: Floats, band: Floats, reach: Ints) -> float:
-    earliers, laters, least_s, low_s, high_s = limits
+    earliers, laters, least_s = limits.earlier, limits.later, limits.least_s
+    low_s, high_s = limits.low_s, limits.high_s
     cost = 0.0
     for c in range(len(least_s)):
         earlier, later = earliers[c], laters[c]

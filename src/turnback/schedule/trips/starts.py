@@ -87,7 +87,6 @@ def _even_day(
         stock[
             np.where(stock < railway.berths, stock + (np.arange(far + 1) % far > 0) * len(trips), np.inf).argmin()
         ] += 1
-    time_s, ways, firsts, lasts = np.array(sorted(trips)).T
-    return in_order(
-        Draft(time_s.copy(), ways.astype(np.int64), firsts.astype(np.int64), lasts.astype(np.int64), stock), 0
-    )
+    time_s, *numbers = np.array(sorted(trips)).T
+    ways, firsts, lasts = (each.astype(np.int64) for each in numbers)
+    return in_order(Draft(time_s.copy(), ways, firsts, lasts, np.zeros_like(ways), np.full_like(ways, far), stock), 0)

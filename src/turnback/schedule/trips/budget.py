@@ -1,0 +1,63 @@
+"""The km that a day runs, and those that it may."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from turnback.schedule.compiled import compiled
+from turnback.schedule.trips.draft import Draft
+from turnback.schedule.trips.limits import stock_needed, turns_of
+from turnback.schedule.trips.railway import Railway, served
+
+
+class Km(NamedTuple):
+    """A day's km with riders and without. Depots' access tracks are among the empty ones."""
+
+    passenger: float
+    empty: float
+
+
+class Budget(NamedTuple):
+    """At most `total_km` in all, of which `empty_km` may only be run without riders."""
+
+    total_km: float = math.inf
+    empty_km: float = 0.0
+
+
+@compiled
+def used_km(budget: Budget, km: Km) -> float:
+    """Return the part of a budget's total that some km take up. Empty km that are not run are of no use to riders."""
+    return km.passenger + max(km.empty, budget.empty_km)
+
+
+@compiled
+def excess_km(budget: Budget, km: Km) -> float:
+    """Return how far some km are over a budget, or 0."""
+    return max(used_km(budget, km) - budget.total_km, 0.0)
+
+
+@compiled
+def line_km(railway: Railway, draft: Draft) -> Km:
+    """Return the km of the trips."""
+    passenger, total = 0.0, 0.0
+    service = served(railway, draft)
+    for k in range(len(draft.way)):
+        way = draft.way[k]
+        total += railway.km[way, draft.last[k]] - railway.km[way, draft.first[k]]
+        passenger += railway.km[way, service.last[k]] - railway.km[way, service.first[k]]
+    return Km(passenger, total - passenger)
+
+
+@compiled
+def access_km(railway: Railway, draft: Draft) -> float:
+    """Return the km out of the depots in the morning and back at night. Visits by day are counted only at the end."""
+    km, needed = 0.0, stock_needed(railway, turns_of(railway, draft), 10.0)
+    for place in range(len(needed)):
+        km += 2 * railway.access_km[place] * min(needed[place], draft.stock[place])
+    return km
+
+
+def less_empty(budget: Budget, empty_km: float) -> Budget:
+    """Return what is left of a budget after so many empty km."""
+    return Budget(budget.total_km - empty_km, max(budget.empty_km - empty_km, 0.0))

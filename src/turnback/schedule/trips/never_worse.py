@@ -1,0 +1,93 @@
+"""A day that is no worse for riders than today's, wherever today's would itself have been allowed."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from turnback.basics.progress import Progress
+from turnback.schedule.trips.budget import Budget, Km, excess_km
+from turnback.schedule.trips.duties import trips_of
+from turnback.schedule.trips.planner import HAIR_KM, Opening, Task, km_of, open_search, plan_trips
+from turnback.schedule.trips.today import SAME_HOURS_S
+from turnback.schedule.trips.todays_draft import todays_draft
+from turnback.timetable.checker import find_faults
+from turnback.timetable.commitments import broken_commitments
+from turnback.timetable.layovers import without_layovers
+from turnback.timetable.score import Score, score
+from turnback.timetable.standards import missed_standards
+from turnback.timetable.timetable import Timetable
+from turnback.timetable.trip import duties_of
+
+
+def todays_budget(today: Score) -> Budget:
+    """Return the budget of no more passenger km than today's, and no more km in all."""
+    return Budget(today.train_km, today.empty_km)
+
+
+def no_worse(task: Task, opening: Opening, planned: Score, today: Score, progress: Progress) -> Score:
+    """Return the planned day, or a better one for riders if it is worse than today's and need not be.
+
+    The weights may have traded waiting for km, so today's km are then spent in full. Failing that, today's own trips
+    are taken, provided that they pass the checker once their empty runs are written out.
+    """
+    if _is_no_worse(task, planned, today) or not _allows(task, today):
+        return planned
+    days = [planned]
+    if not task.spend and task.today and task.today.keep:
+        spending = replace(task, budget=todays_budget(today), spend=True)
+        if (again := open_search(spending)) and (found := plan_trips(spending, again, progress).timetable):
+            days.append(score(task.day, found, task.riders))
+    if task.spend or days[1:]:
+        runnable = (timetable for timetable in _as_today(task, opening, today) if _is_allowed(task, timetable))
+        days += [score(task.day, timetable, task.riders) for timetable in runnable]
+    return min(days, key=lambda day: (_broken(task, day), day.riders.cost_h))
+
+
+def _broken(task: Task, day: Score) -> int:
+    return len(broken_commitments(task.today.trips, day.trips, task.today.keep)) if task.today else 0
+
+
+def _is_no_worse(task: Task, planned: Score, today: Score) -> bool:
+    return planned.riders.cost_h <= today.riders.cost_h and not _broken(task, planned)
+
+
+def _allows(task: Task, today: Score) -> bool:
+    """Return whether the task has today's trains, km and hours of service."""
+    hours_apart_s = (abs(a - b) for a, b in zip(task.day.service, today.timetable.service, strict=True))
+    return (
+        today.trains <= task.day.trains.fleet
+        and excess_km(task.budget, Km(today.passenger_km, today.empty_km)) <= HAIR_KM
+        and max(hours_apart_s) <= SAME_HOURS_S
+    )
+
+
+def _as_today(task: Task, opening: Opening, today: Score) -> Iterator[Timetable]:
+    """Yield today's trips with their empty runs: at their own times, and at the line's usual times."""
+    line, railway = task.day.line, opening.search.railway
+    yield Timetable(line, (*without_layovers(today.timetable), *today.implied))
+    draft = todays_draft(line, railway, [trip for trip in today.trips if trip.kind != "empty"])
+    if draft and (trips := trips_of(line, railway, draft)):
+        yield Timetable(line, trips)
+
+
+def _is_allowed(task: Task, timetable: Timetable) -> bool:
+    day, trips = task.day, timetable.trips
+    passenger_trips = [trip for trip in trips if trip.kind != "empty"]
+    depots = {depot.station for depot in day.line.depots}
+    stands_s = [
+        after.arrivals[0] - before.departures[-1]
+        for duty in duties_of(trips).values()
+        for before, after in itertools.pairwise(duty)
+        if after.stations[0] not in depots
+    ]
+    return (
+        all(trip.departures[0] % task.step_s == 0 for trip in passenger_trips)
+        and min(trip.arrivals[0] for trip in trips) >= 0
+        and (task.short_turns or all(trip.kind == "full" for trip in passenger_trips))
+        and (task.max_stand_s is None or max(stands_s, default=0) <= task.max_stand_s)
+        and excess_km(task.budget, km_of(timetable)) <= HAIR_KM
+        and all(miss.rule != "max_headway" for miss in missed_standards(trips, day.line, day.rules, None))
+        and not find_faults(timetable, day.rules, day.trains.fleet)
+    )

@@ -1,0 +1,28 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from turnback.schedule.trips.limits import Limits
+from turnback.schedule.trips.rounding import whole_times
+
+
+@pytest.mark.parametrize(("more_s", "expected"), [(0, [1000, 1180]), (1, [])])
+def test_a_circle_of_limits_with_no_slack(more_s, expected):
+    circle = np.array([0, 1]), np.array([1, 0]), np.array([180.0 + more_s, -180.0])
+    limits = Limits(*circle, np.zeros(2), np.full(2, 2000.0), np.zeros(2), 1)
+    assert whole_times(limits, np.array([1000.2, 1179.9])).tolist() == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_times_on_a_grid_are_found_just_when_brute_force_finds_some(seed):
+    rng, step_s = np.random.default_rng(seed), 60
+    time_s, phase_s = rng.uniform(1000, 1500, 4), rng.integers(0, step_s, 4).astype(float)
+    earlier, later = np.array([rng.choice(4, 2, replace=False) for _ in range(6)]).T.copy()
+    shift_s = phase_s[later] - phase_s[earlier]
+    least_s = np.ceil((time_s[later] - time_s[earlier] + shift_s + rng.uniform(-90, 20, 6)) / step_s) * step_s - shift_s
+    limits = Limits(earlier, later, least_s, -phase_s, 6000 - phase_s, phase_s, step_s)
+    nearest_s = np.round((time_s + phase_s) / step_s) * step_s - phase_s
+    every = [nearest_s + steps for steps in itertools.product((-step_s, 0, step_s), repeat=4)]
+    possible = [times.tolist() for times in every if (times[later] - times[earlier] >= least_s).all()]
+    assert whole_times(limits, time_s).tolist() in (possible or [[]])
