@@ -39,7 +39,7 @@ def test_the_files_of_a_day(day):
     }
     assert strict_json((out / "result.json").read_text("utf-8")) == result.to_dict()
     header, *rows = csv.reader(io.StringIO((out / "timetable.csv").read_text("utf-8")))
-    assert header == ["train", "trip", "kind", "direction", "station", "arrival", "departure"]
+    assert header == ["train", "trip", "kind", "direction", "station", "arrival", "departure", "route"]
     assert "'=1+1" in {row[4] for row in rows}
     assert not any(cell.startswith("=") for row in rows for cell in row)
     assert turnback.check(result.scenario, out / "timetable.csv").trips == result.trips

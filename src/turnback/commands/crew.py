@@ -12,7 +12,8 @@ from turnback.basics.progress import Progress, silent
 from turnback.basics.remarks import Remarks
 from turnback.commands.outlay import crew_json, crew_of
 from turnback.commands.result import Result
-from turnback.commands.timetables import Given, crew_files, paths_of, ridable_timetable
+from turnback.commands.timetable_files import crew_files
+from turnback.commands.timetables import Given, paths_of, ridable_timetable
 from turnback.readers.scenario.crew_rules import crew_rules_of
 from turnback.readers.scenario.scenario import Scenario
 from turnback.solve.diagnosis import Diagnosis

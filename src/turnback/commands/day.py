@@ -13,10 +13,12 @@ from turnback.basics.text import counted, fold, listing
 from turnback.commands.arguments import one_of, scope_of, whole_number
 from turnback.commands.day_result import COSTS, DayResult
 from turnback.commands.outlay import outlays_of
+from turnback.commands.timetable_files import has_feed
 from turnback.commands.timetables import remark_on_riders, score_today
 from turnback.errors import InputError
 from turnback.model.day import Day
 from turnback.model.problem import Scope
+from turnback.model.railway import railway_of_line
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_of
 from turnback.schedule.hourly.cost import planned_periods
@@ -29,7 +31,6 @@ from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.score import Score, score
 from turnback.timetable.timetable import Timetable
 from turnback.views.day import CostedDay
-from turnback.writers.gtfs import has_places
 
 MODES = ("trips", "integer", "ratio")
 EFFORTS = ("quick", "normal", "thorough")
@@ -166,7 +167,7 @@ def _remark(
         "turnaround or finds no track free. The access km are counted; the time that they take is not."
     )
     identity = today.timetable.identity if today else None
-    if not has_places(scenario.line, identity):
+    if not has_feed(railway_of_line(scenario.line), identity):
         remarks.warn("There is no gtfs.zip, because GTFS needs coordinates. Give every station lat and lon.")
-    elif scenario.settings.day.timezone is None and not (identity and identity.agency.get("agency_timezone")):
+    elif scenario.settings.day.timezone is None and identity is None:
         remarks.warn("day.timezone is not set, so the GTFS feed says UTC. Set it before publishing the feed.")

@@ -13,7 +13,7 @@ from turnback.commands.analyze import analyze
 from turnback.commands.compared import ComparedResult
 from turnback.commands.json_parts import TERMS, plan_json, riders_json, score_json, simulation_json
 from turnback.commands.outlay import costed_json, outlay_json
-from turnback.commands.timetables import crew_files, timetable_files
+from turnback.commands.timetable_files import crew_files, timetable_files
 from turnback.model.plan import Plan
 from turnback.model.problem import Scope
 from turnback.schedule.hourly.cost import Schedule
@@ -134,8 +134,9 @@ class DayResult(ComparedResult):
         return with_outlay(page, {n: each for n, each in zip(("this day", TODAY), self._outlays, strict=True) if each})
 
     def _files(self, folder: Path) -> dict[str, bytes]:
-        identity = self.current.timetable.identity if self.current else None
-        files, own = timetable_files(self.scenario, self.trips, identity, folder, self.remarks), self._outlays[0]
+        if self.scored is None:
+            return {}
+        files, own = timetable_files(self.scenario, self.scored.timetable, folder, self.remarks), self._outlays[0]
         return files | (crew_files(self.scenario, own.scored.timetable, own.crew, folder, self.remarks) if own else {})
 
     def _figures(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import time
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,8 @@ from turnback.commands.incidents import LONGEST_MINUTES, incident_of
 from turnback.commands.json_parts import score_json
 from turnback.commands.outlay import costed_json, outlay_json, outlays_of
 from turnback.commands.result import Result
-from turnback.commands.timetables import Given, paths_of, remark_on_riders, ridable_timetable, timetable_files
+from turnback.commands.timetable_files import timetable_files
+from turnback.commands.timetables import Given, paths_of, remark_on_riders, ridable_timetable
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_for
 from turnback.solve.diagnosis import Diagnosis
@@ -87,7 +88,10 @@ class ReplanResult(Result):
         return with_outlay(page, {name: each for name, each in named if each})
 
     def _files(self, folder: Path) -> dict[str, bytes]:
-        return timetable_files(self.scenario, self.trips, self.published.timetable.identity, folder, self.remarks)
+        if self._best is None:
+            return {}
+        changed = replace(self._best.scored.timetable, identity=self.published.timetable.identity)
+        return timetable_files(self.scenario, changed, folder, self.remarks, one_day=True)
 
     def _figures(self) -> dict[str, Any]:
         names, outcome, incident = self.scenario.line.stations, self._outcome, self._incident

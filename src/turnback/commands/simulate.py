@@ -19,7 +19,8 @@ from turnback.commands.arguments import whole_number
 from turnback.commands.compared import ComparedResult
 from turnback.commands.json_parts import simulation_json
 from turnback.commands.outlay import costed_json, outlays_of
-from turnback.commands.timetables import Given, crew_files, paths_of, remark_on_riders, ridable_timetable, score_today
+from turnback.commands.timetable_files import crew_files
+from turnback.commands.timetables import Given, paths_of, remark_on_riders, ridable_timetable, score_today
 from turnback.errors import InputError
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_for

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
 from turnback.basics.clock import hhmmss
@@ -13,15 +12,10 @@ from turnback.errors import InputError
 from turnback.model.day import Day
 from turnback.readers.scenario.scenario import Scenario
 from turnback.timetable.checker import route_faults
-from turnback.timetable.crew_duty import Crew
 from turnback.timetable.riders import Riders
 from turnback.timetable.score import Score, score
 from turnback.timetable.simulation import Simulation
-from turnback.timetable.timetable import Identity, Timetable
-from turnback.timetable.trip import Trip
-from turnback.writers.csv_files import crew_csv, timetable_csv
-from turnback.writers.gtfs import Publisher, gtfs_zip, has_places
-from turnback.writers.tods import tods_files
+from turnback.timetable.timetable import Timetable
 
 Given = str | os.PathLike[str] | Timetable | None
 """A timetable's path, or None for today's. The page also passes one that it holds, which is not a public interface."""
@@ -82,34 +76,6 @@ def score_today(scenario: Scenario, day: Day, riders: Riders, remarks: Remarks) 
     refuse_unridable(today, scenario.document.place("current.timetable"))
     remark_on_company(today, remarks)
     return day.ridership.kept(("today", day.service), lambda: score(day, today, riders))
-
-
-def timetable_files(
-    scenario: Scenario, trips: Sequence[Trip], identity: Identity | None, folder: Path, remarks: Remarks
-) -> dict[str, bytes]:
-    """Return a new timetable's files, by name. There is a feed only if its stations have coordinates."""
-    line, settings = scenario.line, scenario.settings.day
-    files = {"timetable.csv": timetable_csv(line, trips)}
-    if has_places(line, identity):
-        publisher = Publisher(settings.agency_name, settings.agency_url, settings.timezone)
-        files["gtfs.zip"] = gtfs_zip(line, trips, scenario.dates, publisher, identity)
-    elif (folder / "gtfs.zip").exists():
-        remarks.warn(f"{folder / 'gtfs.zip'} is not from this run, and does not match its timetable.")
-    return files
-
-
-def crew_files(
-    scenario: Scenario, timetable: Timetable, crew: Crew | None, folder: Path, remarks: Remarks
-) -> dict[str, bytes]:
-    """Return the duties' files, and the feed that they refer to. A feed's trains and empty runs are written out too."""
-    if crew is None:
-        return {}
-    line, today = scenario.line, scenario.timetables.today(Remarks()) if timetable.identity is None else None
-    identity = timetable.identity or (today.identity if today else None)
-    files = timetable_files(scenario, crew.trips, identity, folder, remarks)
-    if not timetable.published:
-        del files["timetable.csv"]
-    return files | {"crew.csv": crew_csv(line, crew.duties)} | tods_files(line, crew, identity)
 
 
 def remark_on_riders(riders: Simulation, remarks: Remarks) -> None:

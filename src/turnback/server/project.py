@@ -161,7 +161,7 @@ class Project:
         """Put a state's timetable on disk, if it has one."""
         if state.timetable and not (path := self.store.timetable(state.timetable)).exists():
             timetable = self.timetable(state)
-            write_files(path.parent, {path.name: timetable_csv(timetable.line, timetable.trips)})
+            write_files(path.parent, {path.name: timetable_csv(timetable.railway, timetable.trips)})
 
     def plain(self, text: str) -> str:
         """Return a message that names files as the planner does, and the page's controls in place of options."""

@@ -14,7 +14,7 @@ from turnback.basics.remarks import Remarks
 from turnback.commands.plan import plan
 from turnback.commands.result import Result
 from turnback.commands.simulate import simulate
-from turnback.commands.timetables import timetable_files
+from turnback.commands.timetable_files import timetable_files
 from turnback.errors import InputError
 from turnback.readers.tables.sources import Source, from_path
 from turnback.server.named_files import bare_name, named_files
@@ -33,10 +33,8 @@ def make_download(project: Project, asked: Download, folder: Path) -> Path:
     if asked.what == "scenario":
         return _scenario_folder(project, asked, folder / "scenario.zip")
     if asked.what in ("feed", "timetable"):
-        today, name = scenario.timetables.today(Remarks()), "gtfs.zip" if asked.what == "feed" else "timetable.csv"
-        files = timetable_files(
-            scenario, project.timetable(asked).trips, today.identity if today else None, folder, Remarks()
-        )
+        name = "gtfs.zip" if asked.what == "feed" else "timetable.csv"
+        files = timetable_files(scenario, project.timetable(asked), folder, Remarks())
         if name not in files:
             raise InputError("There is no gtfs.zip, because GTFS needs coordinates. Give every station lat and lon.")
         return write_files(folder, {name: files[name]})[0]
@@ -77,7 +75,7 @@ def _scenario_folder(project: Project, asked: Download, path: Path) -> Path:
         archive.writestr("scenario/README.txt", _readme(asked))
         if asked.timetable:
             timetable = project.timetable(asked)
-            archive.writestr("scenario/timetable.csv", timetable_csv(timetable.line, timetable.trips))
+            archive.writestr("scenario/timetable.csv", timetable_csv(timetable.railway, timetable.trips))
         for name, source in files.items():
             with source.open() as stream, archive.open(f"scenario/{name}", "w", force_zip64=True) as member:
                 shutil.copyfileobj(stream, member)

@@ -18,18 +18,17 @@ TrainsFrom = Literal["timetable", "block_id", "chaining"]
 Fields = Mapping[str, str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Identity:
-    """What an operator's feed calls things, as GTFS fields, so that a new feed can take its place."""
+    """Where a day's trips are in an operator's feed, so that new ones can take their place."""
 
-    agency: Fields
-    routes: tuple[Fields, ...]
-    """For each direction."""
-    direction_ids: tuple[str, ...]
-    platforms: tuple[Mapping[int, str], ...]
-    """For each direction, the stop_id at each station that the feed serves."""
-    stops: Mapping[str, Fields]
-    """Those stops and their parent stations, by id."""
+    feed: str | bytes
+    """Its path; or its zip file's content, if it has none."""
+    date: dt.date | None
+    trips: Mapping[Trip, str]
+    """The planned routes' trips as they were read, with their routes, and the trip_id of each."""
+    stations: Mapping[str, int]
+    """The railway's station at each stop_id that those trips use."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 from turnback.basics.clock import hhmmss
 from turnback.basics.text import csv_text
-from turnback.model.line import DIRECTIONS, Line
+from turnback.model.line import DIRECTIONS
+from turnback.model.railway import Railway
 from turnback.timetable import crew_duty
 from turnback.timetable.crew_duty import Duty
 from turnback.timetable.trip import COLUMNS, Trip
@@ -24,9 +25,9 @@ def _table_csv(table: Table) -> bytes:
     return csv_text([[column.name for column in table.columns], *rows]).encode()
 
 
-def timetable_csv(line: Line, trips: Sequence[Trip]) -> bytes:
+def timetable_csv(railway: Railway, trips: Sequence[Trip]) -> bytes:
     """Return a row for each station of each trip."""
-    names = line.stations
+    names = railway.stations
     rows = [
         (
             trip.train,
@@ -36,16 +37,17 @@ def timetable_csv(line: Line, trips: Sequence[Trip]) -> bytes:
             names[station],
             hhmmss(arrival),
             hhmmss(departure),
+            trip.route or railway.routes[0],
         )
         for trip in trips
         for station, arrival, departure in zip(trip.stations, trip.arrivals, trip.departures, strict=True)
     ]
-    return csv_text([COLUMNS, *rows]).encode()
+    return csv_text([(*COLUMNS, "route"), *rows]).encode()
 
 
-def crew_csv(line: Line, duties: Sequence[Duty]) -> bytes:
+def crew_csv(railway: Railway, duties: Sequence[Duty]) -> bytes:
     """Return a row for each piece of each duty."""
-    names = line.stations
+    names = railway.stations
     rows = [
         (duty.name, p.activity, p.train, names[p.origin], hhmmss(p.start_s), names[p.destination], hhmmss(p.end_s))
         for duty in duties

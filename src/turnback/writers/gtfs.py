@@ -1,4 +1,4 @@
-"""A day's passenger trips as a GTFS feed. Given the operator's own feed, it keeps that feed's ids and names."""
+"""A GTFS feed for a railway that has none, and what any feed that is written needs."""
 
 from __future__ import annotations
 
@@ -12,16 +12,15 @@ from dataclasses import dataclass
 from turnback._version import __version__
 from turnback.basics.clock import hhmmss
 from turnback.basics.text import csv_text
-from turnback.model.line import Line
-from turnback.timetable.timetable import Fields, Identity
+from turnback.model.railway import Railway
 from turnback.timetable.trip import Trip
 
-SERVICE = "day"
+WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SERVICE = "day"
 _METRO = "1"
-_WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _PLACEHOLDER_URL = "https://example.org"
 
-_Rows = Sequence[Mapping[str, object]]
+Row = dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -32,133 +31,163 @@ class Publisher:
     url: str | None = None
     timezone: str | None = None
 
+    def agency(self, railway: Railway, own: Mapping[str, str]) -> Row:
+        """Return a row of agency.txt, with this laid over the feed's own."""
+        return {
+            **own,
+            "agency_name": self.name or own.get("agency_name") or f"{', '.join(railway.routes)} (planned service)",
+            "agency_url": self.url or own.get("agency_url") or _PLACEHOLDER_URL,
+            "agency_timezone": self.timezone or own.get("agency_timezone") or "Etc/UTC",
+        }
 
-def has_places(line: Line, identity: Identity | None) -> bool:
-    """Return whether every station has coordinates, which GTFS needs."""
-    return all(stop["stop_lat"] for stop in completed(line, identity).stops.values())
+
+@dataclass(frozen=True)
+class TripIds:
+    """What a feed calls a trip, its train, and the stop at each of its calls."""
+
+    route: str
+    trip: str
+    block: str
+    stops: tuple[str, ...]
 
 
-def gtfs_zip(
-    line: Line, trips: Sequence[Trip], dates: Sequence[dt.date], publisher: Publisher, identity: Identity | None = None
-) -> bytes:
-    """Return the feed. It is valid on the planned dates, or for a year from today if there are none."""
-    identity = completed(line, identity)
-    own = identity.agency
-    agency = {
-        "agency_id": own.get("agency_id") or "1",
-        "agency_name": publisher.name or own.get("agency_name") or f"{line.name} (planned service)",
-        "agency_url": publisher.url or own.get("agency_url") or _PLACEHOLDER_URL,
-        "agency_timezone": publisher.timezone or own.get("agency_timezone") or "Etc/UTC",
-    }
-    agency |= {key: value for key, value in own.items() if key not in agency}
-    dates = dates or [dt.date.today() + dt.timedelta(days) for days in range(-1, 366)]
+@dataclass(frozen=True)
+class WrittenFeed:
+    """A feed's files, and its ids for a day's trips. Empty runs have ids too, though the files leave them out."""
+
+    files: Mapping[str, bytes]
+    service: str
+    ids: Mapping[Trip, TripIds]
+
+    def zipped(self) -> bytes:
+        """Return the files as a zip file."""
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as archive:
+            for name, content in self.files.items():
+                # A member with no date of its own makes the same day give the same bytes.
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+        return stream.getvalue()
+
+
+def new_feed(railway: Railway, trips: Sequence[Trip], dates: Sequence[dt.date], publisher: Publisher) -> WrittenFeed:
+    """Return a feed of the trips alone, valid on some dates. Stations with no coordinates are written without."""
+    agency = publisher.agency(railway, {"agency_id": "1"})
     about = {
         "feed_publisher_name": agency["agency_name"],
         "feed_publisher_url": agency["agency_url"],
-        "feed_lang": own.get("agency_lang") or "en",
+        "feed_lang": "en",
         "feed_start_date": f"{dates[0]:%Y%m%d}",
         "feed_end_date": f"{dates[-1]:%Y%m%d}",
         "feed_version": f"Turnback {__version__}",
         "feed_contact_url": agency["agency_url"],
     }
-    routes = {
-        route["route_id"]: {**route, "agency_id": agency["agency_id"], "route_type": route["route_type"] or _METRO}
-        for route in identity.routes
+    route_ids = {route: str(number) for number, route in enumerate(railway.routes, start=1)}
+    routes = [
+        {"route_id": id_, "agency_id": "1", "route_short_name": "", "route_long_name": route, "route_type": _METRO}
+        for route, id_ in route_ids.items()
+    ]
+    stops = [stop_row(railway, station, f"S{station + 1}") for station in range(railway.size)]
+    ids = {
+        trip: TripIds(
+            route_ids.get(trip.route, "1"), trip.name, trip.train, tuple(stops[s]["stop_id"] for s in trip.stations)
+        )
+        for trip in trips
     }
-    tables = {"agency": [agency], "feed_info": [about], "routes": list(routes.values())}
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, rows in {**tables, **_calendar(dates), **_trips(line, trips, identity)}.items():
-            if rows:
-                used = [
-                    key
-                    for key in dict.fromkeys(itertools.chain(*rows))
-                    if key.endswith("_name") or any(row.get(key, "") != "" for row in rows)
-                ]
-                text = csv_text([used, *([row.get(key) for key in used] for row in rows)], for_spreadsheets=False)
-                # A member with no date of its own makes the same day give the same bytes.
-                archive.writestr(zipfile.ZipInfo(f"{name}.txt"), text, zipfile.ZIP_DEFLATED)
-    return stream.getvalue()
-
-
-def completed(line: Line, identity: Identity | None) -> Identity:
-    """Return an identity with a stop for every station each way, and the line's coordinates where a stop has none."""
-    route = {"route_id": "1", "agency_id": "1", "route_short_name": "", "route_long_name": line.name, "route_type": ""}
-    identity = identity or Identity({}, (route, route), ("0", "1"), ({}, {}), {})
-    stops: dict[str, Fields] = {}
-    platforms = [dict(way) for way in identity.platforms]
-    for station, name in enumerate(line.stations):
-        lat, lon = ("", "") if line.coordinates is None else map(repr, line.coordinates[station].tolist())
-        new = next(id_ for n in itertools.count() if (id_ := f"S{station + 1}" + "_" * n) not in identity.stops)
-        for way in platforms:
-            stop = way.setdefault(station, new)
-            parent = identity.stops.get(stop, {}).get("parent_station")
-            for id_ in filter(None, [parent, stop]):
-                row = dict(identity.stops.get(id_, {"stop_id": id_, "stop_name": name}))
-                row |= {} if row.get("stop_lat") else {"stop_lat": lat, "stop_lon": lon}
-                stops[id_] = row | ({"location_type": "1", "parent_station": ""} if id_ == parent else {})
-    return Identity(identity.agency, identity.routes, identity.direction_ids, tuple(platforms), stops)
-
-
-def _calendar(dates: Sequence[dt.date]) -> dict[str, _Rows]:
-    weekdays = {date.weekday() for date in dates}
-    between = (dates[0] + dt.timedelta(days) for days in range((dates[-1] - dates[0]).days))
-    skipped = [date for date in between if date.weekday() in weekdays and date not in dates]
-    week = {name: int(i in weekdays) for i, name in enumerate(_WEEK)}
-    return {
-        "calendar": [
-            {"service_id": SERVICE, **week, "start_date": f"{dates[0]:%Y%m%d}", "end_date": f"{dates[-1]:%Y%m%d}"}
-        ],
-        "calendar_dates": [{"service_id": SERVICE, "date": f"{date:%Y%m%d}", "exception_type": 2} for date in skipped],
+    weekly, exceptions = calendar_rows(_SERVICE, dates, dates[0], dates[-1])
+    tables = {
+        "agency": [agency],
+        "feed_info": [about],
+        "routes": routes,
+        "calendar": weekly,
+        "calendar_dates": exceptions,
+        "stops": stops,
+        **_trips(railway, {trip: own for trip, own in ids.items() if trip.kind != "empty"}, stops),
     }
+    files = {
+        f"{name}.txt": csv_text([list(rows[0]), *(list(row.values()) for row in rows)], for_spreadsheets=False).encode()
+        for name, rows in tables.items()
+        if rows
+    }
+    return WrittenFeed(files, _SERVICE, ids)
 
 
-def _trips(line: Line, trips: Sequence[Trip], identity: Identity) -> dict[str, _Rows]:
-    trips = [trip for trip in trips if trip.kind != "empty"]
-    shapes = {f"{t.stations[0] + 1}-{t.stations[-1] + 1}": t for t in trips}
+def stop_row(railway: Railway, station: int, stop: str) -> Row:
+    """Return a station's row of stops.txt."""
+    lat, lon = ("", "") if railway.coordinates is None else map(repr, railway.coordinates[station].tolist())
+    return {"stop_id": stop, "stop_name": railway.stations[station], "stop_lat": lat, "stop_lon": lon}
 
-    def stop(trip: Trip, call: int) -> Fields:
-        return identity.stops[identity.platforms[trip.direction][trip.stations[call]]]
 
-    def km(trip: Trip, call: int) -> float:
-        return round(abs(float(line.km[trip.stations[call]] - line.km[trip.stations[0]])), 6)
+def calendar_rows(service: str, dates: Sequence[dt.date], first: dt.date, last: dt.date) -> tuple[list[Row], list[Row]]:
+    """Return the rows of calendar.txt and calendar_dates.txt that give just these dates.
 
+    From `first` to `last`, each day of the week runs if it mostly does. All else is an exception.
+    """
+    wanted = {date.toordinal() for date in dates}
+    inside = [day for day in wanted if first.toordinal() <= day <= last.toordinal()]
+    span = range(min(inside, default=1), max(inside, default=0) + 1)
+    by_weekday = [span[(weekday + 1 - span.start) % 7 :: 7] for weekday in range(7)]
+    runs = [2 * len(wanted.intersection(days)) > len(days) for days in by_weekday]
+    usual = set(itertools.chain(*itertools.compress(by_weekday, runs)))
+    exceptions = [
+        {"service_id": service, "date": _date(day), "exception_type": "1" if day in wanted else "2"}
+        for day in sorted(wanted ^ usual)
+    ]
+    if not usual:
+        return [], exceptions
+    week = {name: str(int(flag)) for name, flag in zip(WEEK, runs, strict=True)}
+    return [{"service_id": service, **week, "start_date": _date(span[0]), "end_date": _date(span[-1])}], exceptions
+
+
+def _date(day: int) -> str:
+    return dt.date.fromordinal(day).isoformat().replace("-", "")
+
+
+def _trips(railway: Railway, ids: Mapping[Trip, TripIds], stops: Sequence[Row]) -> dict[str, list[Row]]:
+    patterns = dict.fromkeys(trip.stations for trip in ids)
+    shapes = {stations: str(number) for number, stations in enumerate(patterns, start=1)}
+    km = {stations: _km_from_start(railway, stations) for stations in patterns}
     return {
-        "stops": list(identity.stops.values()),
         "trips": [
             {
-                "route_id": identity.routes[t.direction]["route_id"],
-                "service_id": SERVICE,
-                "trip_id": t.name,
-                "trip_headsign": line.stations[t.stations[-1]],
-                "direction_id": identity.direction_ids[t.direction],
-                "block_id": t.train,
-                "shape_id": f"{t.stations[0] + 1}-{t.stations[-1] + 1}",
+                "route_id": own.route,
+                "service_id": _SERVICE,
+                "trip_id": own.trip,
+                "trip_headsign": railway.stations[trip.stations[-1]],
+                "direction_id": str(trip.direction),
+                "block_id": own.block,
+                "shape_id": shapes[trip.stations],
             }
-            for t in trips
+            for trip, own in ids.items()
         ],
         "stop_times": [
             {
-                "trip_id": t.name,
-                "arrival_time": hhmmss(t.arrivals[i]),
-                "departure_time": hhmmss(t.departures[i]),
-                "stop_id": stop(t, i)["stop_id"],
-                "stop_sequence": i + 1,
-                "shape_dist_traveled": km(t, i),
-                "timepoint": 1,
+                "trip_id": own.trip,
+                "arrival_time": hhmmss(trip.arrivals[call]),
+                "departure_time": hhmmss(trip.departures[call]),
+                "stop_id": own.stops[call],
+                "stop_sequence": str(call + 1),
+                "pickup_type": str(int(station in trip.no_boarding)),
+                "drop_off_type": str(int(station in trip.no_alighting)),
+                "shape_dist_traveled": km[trip.stations][call],
+                "timepoint": "1",
             }
-            for t in trips
-            for i in range(len(t.stations))
+            for trip, own in ids.items()
+            for call, station in enumerate(trip.stations)
         ],
         "shapes": [
             {
-                "shape_id": name,
-                "shape_pt_lat": stop(t, i)["stop_lat"],
-                "shape_pt_lon": stop(t, i)["stop_lon"],
-                "shape_pt_sequence": i + 1,
-                "shape_dist_traveled": km(t, i),
+                "shape_id": shape,
+                "shape_pt_lat": stops[station]["stop_lat"],
+                "shape_pt_lon": stops[station]["stop_lon"],
+                "shape_pt_sequence": str(call + 1),
+                "shape_dist_traveled": km[stations][call],
             }
-            for name, t in shapes.items()
-            for i in range(len(t.stations))
+            for stations, shape in shapes.items()
+            for call, station in enumerate(stations)
         ],
     }
+
+
+def _km_from_start(railway: Railway, stations: tuple[int, ...]) -> list[str]:
+    hops = [railway.km_over(railway.through(hop) or ()) for hop in itertools.pairwise(stations)]
+    return [repr(round(km, 6)) for km in itertools.accumulate(hops, initial=0.0)]

@@ -7,11 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from turnback.basics.clock import hhmmss
 from turnback.basics.text import csv_text
-from turnback.model.line import Line
 from turnback.timetable.crew_duty import Crew, Duty, Piece
-from turnback.timetable.timetable import Identity
 from turnback.timetable.trip import Trip, duties_of
-from turnback.writers.gtfs import SERVICE, completed
+from turnback.writers.gtfs import TripIds, WrittenFeed
 
 _EVENTS = (
     "service_id", "run_id", "event_sequence", "piece_id", "block_id", "job_type", "event_type", "trip_id",
@@ -22,20 +20,20 @@ _MID_TRIP, _AT_AN_END = 1, 2
 _Event = dict[str, object]
 
 
-def tods_files(line: Line, crew: Crew, identity: Identity | None) -> dict[str, bytes]:
+def tods_files(crew: Crew, feed: WrittenFeed) -> dict[str, bytes]:
     """Return ``run_events.txt``, and the supplements that hold the empty runs, which a public feed leaves out."""
-    identity, by_train = completed(line, identity), duties_of(crew.trips)
-    stops, empty = identity.platforms, [trip for trip in crew.trips if trip.kind == "empty"]
+    by_train = duties_of(crew.trips)
+    empty = {trip: feed.ids[trip] for trip in crew.trips if trip.kind == "empty"}
     events = [
-        event | {"service_id": SERVICE, "run_id": duty.name, "event_sequence": 10 * number, "job_type": "Driver"}
+        event | {"service_id": feed.service, "run_id": duty.name, "event_sequence": 10 * number, "job_type": "Driver"}
         for duty in crew.duties
-        for number, event in enumerate(_events(duty, by_train, stops), start=1)
+        for number, event in enumerate(_events(duty, by_train, feed.ids), start=1)
     ]
-    trips = [(identity.routes[t.direction]["route_id"], SERVICE, t.name, t.train, "deadhead") for t in empty]
+    trips = [(ids.route, feed.service, ids.trip, ids.block, "deadhead") for ids in empty.values()]
     times = [
-        (t.name, hhmmss(t.arrivals[i]), hhmmss(t.departures[i]), stops[t.direction][station], i + 1)
-        for t in empty
-        for i, station in enumerate(t.stations)
+        (ids.trip, hhmmss(trip.arrivals[i]), hhmmss(trip.departures[i]), stop, i + 1)
+        for trip, ids in empty.items()
+        for i, stop in enumerate(ids.stops)
     ]
     tables: dict[str, list[Sequence[object]]] = {
         "run_events.txt": [_EVENTS, *([event.get(key) for key in _EVENTS] for event in events)],
@@ -48,8 +46,8 @@ def tods_files(line: Line, crew: Crew, identity: Identity | None) -> dict[str, b
     return {name: csv_text(rows, for_spreadsheets=False).encode() for name, rows in tables.items()}
 
 
-def _events(duty: Duty, by_train: Mapping[str, list[Trip]], stops: Sequence[Mapping[int, str]]) -> Iterator[_Event]:
-    pieces = [list(_on_trips(piece, by_train[piece.train], stops)) for piece in duty.pieces]
+def _events(duty: Duty, by_train: Mapping[str, list[Trip]], ids: Mapping[Trip, TripIds]) -> Iterator[_Event]:
+    pieces = [list(_on_trips(piece, by_train[piece.train], ids)) for piece in duty.pieces]
 
     def off_train(kind: str, stop: object, start_s: int, end_s: int) -> _Event:
         times = {"start_time": hhmmss(start_s), "end_time": hhmmss(end_s)}
@@ -63,7 +61,7 @@ def _events(duty: Duty, by_train: Mapping[str, list[Trip]], stops: Sequence[Mapp
             yield off_train(kind, pieces[number][-1]["end_location"], piece.end_s, until_s)
 
 
-def _on_trips(piece: Piece, trips: Sequence[Trip], stops: Sequence[Mapping[int, str]]) -> Iterator[_Event]:
+def _on_trips(piece: Piece, trips: Sequence[Trip], ids: Mapping[Trip, TripIds]) -> Iterator[_Event]:
     """Yield an event for the part of each trip that is in a piece."""
     calls = [(trip, i) for trip in trips for i in range(len(trip.stations) - 1)]
     first = [(t.stations[i], t.departures[i]) for t, i in calls].index((piece.origin, piece.start_s))
@@ -71,13 +69,13 @@ def _on_trips(piece: Piece, trips: Sequence[Trip], stops: Sequence[Mapping[int, 
     for trip, own in itertools.groupby(calls[first : last + 1], lambda call: call[0]):
         start, end = (places := [i for _, i in own])[0], places[-1] + 1
         yield {
-            "block_id": trip.train,
+            "block_id": ids[trip].block,
             "event_type": "Ride" if piece.activity == "ride" else "Deadhead" if trip.kind == "empty" else "Drive",
-            "trip_id": trip.name,
-            "start_location": stops[trip.direction][trip.stations[start]],
+            "trip_id": ids[trip].trip,
+            "start_location": ids[trip].stops[start],
             "start_time": hhmmss(trip.departures[start]),
             "start_mid_trip": _MID_TRIP if start else _AT_AN_END,
-            "end_location": stops[trip.direction][trip.stations[end]],
+            "end_location": ids[trip].stops[end],
             "end_time": hhmmss(trip.arrivals[end]),
             "end_mid_trip": _MID_TRIP if end < len(trip.stations) - 1 else _AT_AN_END,
         }

@@ -3,12 +3,13 @@ import pytest
 from tests.timetable.test_checker import GOOD, LINE
 from turnback import InputError
 from turnback.basics.remarks import Remarks
+from turnback.model.railway import railway_of_line
 from turnback.readers.spellings.station_names import StationNames
 from turnback.readers.tables.sources import from_bytes
 from turnback.readers.timetable.csv_file import read_csv_file
 from turnback.writers.csv_files import timetable_csv
 
-TEXT = timetable_csv(LINE, GOOD).decode()
+TEXT = timetable_csv(railway_of_line(LINE), GOOD).decode()
 
 
 def read(text, encoding="utf-8"):

@@ -7,6 +7,7 @@ import pytest
 
 import turnback
 from tests.feeds import HOUR, NAMES, Feed
+from turnback.model.railway import railway_of_line
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, kind_of
 from turnback.writers.csv_files import timetable_csv
@@ -48,7 +49,7 @@ def test_a_feed_and_a_csv_of_the_same_trips_and_trains(tmp_path, seed):
     rng = random.Random(seed)
     trips = shuttles(rng)
     scenario, _ = Feed().all_day().scenario(tmp_path, line__turnaround_s=180)
-    (tmp_path / "timetable.csv").write_bytes(timetable_csv(scenario.line, trips))
+    (tmp_path / "timetable.csv").write_bytes(timetable_csv(railway_of_line(scenario.line), trips))
     feed, csv = (
         turnback.simulate(scenario, path, delays=True, runs=5, seed=seed, delay_s=10)
         for path in (as_feed(trips, rng).write(tmp_path, "same.zip"), tmp_path / "timetable.csv")
@@ -97,7 +98,7 @@ def test_six_trains_whose_turns_have_no_slack(folder):
         line__depots=[{"station": "A"}, {"station": "F"}],
         current__timetable=feed.write(folder.path).name,
     )
-    path = folder.write("timetable.csv", timetable_csv(scenario.line, trips))
+    path = folder.write("timetable.csv", timetable_csv(railway_of_line(scenario.line), trips))
     found = turnback.simulate(scenario, path, delays=True, runs=20).to_dict()
     assert found["delays"]["punctuality"] < 0.97
     for name in ("punctuality", "extra_waiting_h"):

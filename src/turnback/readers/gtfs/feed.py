@@ -17,6 +17,7 @@ from turnback.readers.tables.table import Format, open_tables
 from turnback.readers.tables.text_frames import ROW, column, distinct
 
 _BLANK_BYTES = 4096
+_KINDS = (".txt", ".geojson")
 _TIME = r"^(\d{1,3}):([0-5]\d)(?::([0-5]\d))?$"
 
 
@@ -34,11 +35,12 @@ class Feed:
 
     def __init__(self, path: Path | Source, remarks: Remarks) -> None:
         self.name, self.remarks = printable(str(path)) if isinstance(path, Path) else path.name, remarks
+        self._path = path
         if not isinstance(path, Path):
             files = zip_members(path)
         elif path.is_dir():
             found = [*path.glob("*"), *path.glob("*/*")]
-            files = {p.relative_to(path).as_posix(): from_path(p) for p in found if p.suffix.lower() == ".txt"}
+            files = {p.relative_to(path).as_posix(): from_path(p) for p in found if p.suffix.lower() in _KINDS}
         else:
             files = zip_members(from_path(path))
         homes = [PurePosixPath(name).parent for name in files if PurePosixPath(name).name.lower() == "stop_times.txt"]
@@ -50,6 +52,14 @@ class Feed:
             for name, source in files.items()
             if PurePosixPath(name).parent == homes[0]
         }
+        self.members = {name.removeprefix(f"{homes[0]}/"): source for name, source in files.items()}
+        """Everything that came with it, by its own name."""
+
+    def location(self) -> str | bytes:
+        """Return its path, or else its zip file's content, from which it can be opened again."""
+        if isinstance(self._path, Path):
+            return str(self._path.absolute())
+        return str(self._path.path.absolute()) if self._path.path else self._path.whole(self._path.most_bytes)
 
     def has(self, file: str) -> bool:
         """Return whether the feed has a file that is not empty."""
