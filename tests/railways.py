@@ -5,8 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from turnback.model.counts import Counts, Trips
+from turnback.model.day import Day
+from turnback.model.demand import Demand
 from turnback.model.line import Depot, Line
+from turnback.model.network import Network
+from turnback.model.problem import Rules, Trains, Weights
 from turnback.model.railway import Railway
+from turnback.model.ridership import Ridership
 from turnback.timetable.path_time import stop_times
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip
@@ -71,3 +77,32 @@ def timetable(railway, trips, trains_from="chaining"):
     own = tuple(each for each in trips if each.route in railway.routes)
     others = tuple(each for each in trips if each.route not in railway.routes)
     return Timetable(railway.courses[0].line, own, trains_from, on=railway, others=others)
+
+
+def od(railway, **riders):
+    """Return a matrix with riders between the named pairs, such as AD=60."""
+    matrix = np.zeros((railway.size, railway.size))
+    for (origin, destination), count in riders.items():
+        matrix[railway.stations.index(origin), railway.stations.index(destination)] = count
+    return matrix
+
+
+def random_ods(railway, seed=0, shares=(0.5, 1, 0.7, 0.4), most=60):
+    """Return a matrix for each hour, with up to `most` riders a pair times that hour's share."""
+    rng, size = np.random.default_rng(seed), railway.size
+    return [rng.uniform(0, most * share, (size, size)) * (1 - np.eye(size)) for share in shares]
+
+
+def day(railway, ods=None, first_hour=6, capacity=1000, fleet=99, time="boarding", outside=()):
+    """Return a day whose hours, from `first_hour` on, have these matrices; by default four hours of `random_ods`.
+
+    The network also has the lines `outside`, whose new stations are numbered after the railway's.
+    """
+    ods = np.array(random_ods(railway) if ods is None else ods, dtype=float)
+    hour, origin, destination = np.nonzero(ods)
+    trips = Trips(origin, destination, ods[ods != 0], None, (first_hour + hour) * 3600, np.full(len(hour), 3600))
+    walks = tuple((railway.stations[one], railway.stations[other]) for one, other in railway.walks if one != other)
+    network = Network((*(course.line for course in railway.courses), *outside), walks)
+    ridership = Ridership(Demand(Counts((trips,)), network, time, 300), on=railway)
+    service = (first_hour * 3600, (first_hour + len(ods)) * 3600)
+    return Day(railway.courses[0].line, Trains(fleet, capacity), Rules(), Weights(), ridership, service, on=railway)

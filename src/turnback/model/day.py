@@ -37,7 +37,7 @@ class Day:
     @property
     def span(self) -> Span:
         """The day's 24 hours."""
-        return day_around(self.line, self.service)
+        return max(day_around(course.line, self.service) for course in self.railway.courses)
 
     @property
     def window(self) -> Window:

@@ -1,4 +1,4 @@
-"""One line's part of a network's trips, by when they board it, and the account of every trip."""
+"""A line's or a railway's part of a network's trips, by when they board it, and the account of every trip."""
 
 from __future__ import annotations
 
@@ -14,8 +14,12 @@ from turnback.basics.clock import DAY_S, Span
 from turnback.basics.kept import Kept
 from turnback.model.counts import Counts, Trips
 from turnback.model.network import Network
+from turnback.model.railway import Railway
+from turnback.model.rides import Rides, rides_on_line, rides_on_railway
 
 GateTime = Literal["boarding", "entry", "exit"]
+Part = int | Railway
+"""One of the network's lines, by its index, or a railway made of some of them."""
 
 _DAYS_APART = range(-2, 3)
 """A count dated the next day may belong to this day's small hours, and one timed past 24:00 to the day after."""
@@ -78,24 +82,24 @@ class Demand:
         shifts = {"entry": self._legs.since_entry_s, "exit": -self._legs.until_exit_s}
         self._shift_s = shifts.get(time, np.zeros(len(self._legs.trip))).round(3)
 
-    def matrix(self, line: int, window: Window) -> Floats:
-        """Return the line's trips in the window as [origin, destination]."""
+    def matrix(self, part: Part, window: Window) -> Floats:
+        """Return the part's trips in the window as [origin, destination]."""
         edges = np.array(window.span or (0, DAY_S))
-        return self._kept(("matrix", line, window), lambda: self.slices(line, window, edges)[0]).copy()
+        return self._kept(("matrix", part, window), lambda: self.slices(part, window, edges)[0]).copy()
 
-    def slices(self, line: int, window: Window, edges_s: Ints, lead_s: Floats | None = None) -> Floats:
-        """Return the line's trips as [slice, origin, destination], for the slices of time between `edges_s`.
+    def slices(self, part: Part, window: Window, edges_s: Ints, lead_s: Floats | None = None) -> Floats:
+        """Return the part's trips as [slice, origin, destination], for the slices of time between `edges_s`.
 
         With `lead_s[direction, station]`, a trip's time is that much before it boards.
         """
-        legs, size = self._legs, self.network.lines[line].size
-        shift_s = self._shift_s
-        cube, rides = np.zeros((len(edges_s) - 1) * size * size), self._legs_by_pair(line)
+        rides = self._rides(part)
+        size, shift_s = rides.size, rides.shift_s
+        cube, by_pair = np.zeros((len(edges_s) - 1) * size * size), self._by_pair(rides)
         for batch, near, pair in self._near(window):
-            for leg_of_pair in rides:
+            for leg_of_pair in by_pair:
                 riding = (leg := leg_of_pair[pair]) >= 0
                 rows, leg = near[riding], leg[riding]
-                board, alight = legs.board[leg], legs.alight[leg]
+                board, alight = rides.board[leg], rides.alight[leg]
                 shift = shift_s[leg] if lead_s is None else shift_s[leg] - lead_s[(alight < board).astype(int), board]
                 for which, piece, share in _pieces(batch, rows, shift, window, edges_s):
                     np.add.at(
@@ -103,13 +107,14 @@ class Demand:
                     )
         return cube.reshape(-1, size, size) / window.days
 
-    def account(self, line: int, window: Window) -> Account:
-        """Sort every trip. One that rides the line twice is placed by its first ride."""
-        return self._kept(("account", line, window), lambda: self._sorted(line, window))
+    def account(self, part: Part, window: Window) -> Account:
+        """Sort every trip. One that rides the part twice is placed by its first ride."""
+        return self._kept(("account", part, window), lambda: self._sorted(part, window))
 
-    def _sorted(self, line: int, window: Window) -> Account:
-        first_leg = self._legs_by_pair(line)[0]
-        shift_s = np.append(self._shift_s, 0)
+    def _sorted(self, part: Part, window: Window) -> Account:
+        rides = self._rides(part)
+        first_leg = self._by_pair(rides)[0]
+        shift_s = np.append(rides.shift_s, 0)
         sums = np.zeros(3)
         edges = np.array(window.span or (0, DAY_S))
         for batch, rows, pair in self._near(window):
@@ -126,11 +131,16 @@ class Demand:
             rows = np.flatnonzero(_on_dates(batch, slice(None), window, _DAYS_APART))
             yield batch, rows, self._pair[batch.origin[rows], batch.destination[rows]]
 
-    def _legs_by_pair(self, line: int) -> list[Ints]:
-        """Return each pair's first leg on the line (-1 for none), then its second, and so on."""
-        left, tables = np.flatnonzero(self._legs.line == line), list[Ints]()
+    def _rides(self, part: Part) -> Rides:
+        if isinstance(part, Railway):
+            return rides_on_railway(self.network, self._legs, self._shift_s, part)
+        return rides_on_line(self.network, self._legs, self._shift_s, part)
+
+    def _by_pair(self, rides: Rides) -> list[Ints]:
+        """Return each pair's first ride (-1 for none), then its second, and so on."""
+        left, tables = np.arange(len(rides.trip)), list[Ints]()
         while len(left) or not tables:
-            pairs, first = np.unique(self._legs.trip[left], return_index=True)
+            pairs, first = np.unique(rides.trip[left], return_index=True)
             tables.append(np.full(self._pairs, -1))
             tables[-1][pairs] = left[first]
             left = np.delete(left, first)

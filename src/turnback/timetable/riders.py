@@ -8,9 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from turnback.basics.arrays import Floats, Ints
+from turnback.basics.arrays import Bools, Floats, Ints
 from turnback.basics.clock import HOUR_S, Span
 from turnback.model.day import Day
+from turnback.model.rides import uses_planned_track
 from turnback.timetable.path_time import stop_times
 
 EARLY_S = 3600
@@ -23,7 +24,9 @@ class Riders:
     """`trips[k, origin, destination]` come evenly from `edges[k]` to `edges[k + 1]`, in path time.
 
     The clock at a platform is `offsets_s[direction, station]` later. Slices reach past both ends of the day, so only
-    riders who come within `span` belong to it. There are `total` of those.
+    riders who come within `span` belong to it. There are `total` of those who count.
+
+    On a railway that is more than one line, riders go door to door and the offsets are 0, so the edges are clock times.
     """
 
     edges: Ints
@@ -31,12 +34,15 @@ class Riders:
     offsets_s: Ints
     span: Span
     total: float
+    counted: Bools | None = None
+    """Whose journeys the totals are over, as [origin, destination]; None for all. The others only take up room."""
 
     @cached_property
     def by_station_and_hour(self) -> Floats:
-        """The day's riders as [station, hour], by the clock at their platform. Hours count from the day's first."""
+        """The riders who count, as [station, hour], by the clock at their platform, from the day's first hour."""
         hours_s = np.arange(self.span[0], self.span[1] + 1, HOUR_S)
-        ways = (np.triu(self.trips, 1).sum(axis=2), np.tril(self.trips, -1).sum(axis=2))
+        counted = np.ones(self.trips.shape[1:]) if self.counted is None else self.counted.astype(float)
+        ways = [np.einsum("kod,od->ko", self.trips, way) for way in (np.triu(counted, 1), np.tril(counted, -1))]
         riders = np.zeros((self.trips.shape[1], len(hours_s) - 1))
         for offsets_s, by_slice in zip(self.offsets_s, ways, strict=True):
             so_far = np.pad(by_slice.cumsum(axis=0), ((1, 0), (0, 0)))
@@ -47,16 +53,21 @@ class Riders:
 
 def riders_of(day: Day) -> Riders:
     """Return the day's riders, scaled."""
-    offsets, (start, end), (first, last) = stop_times(day.line)[1], day.span, day.service
+    railway, (start, end), (first, last) = day.railway, day.span, day.service
+    offsets = stop_times(day.line)[1] if railway.is_one_line else np.zeros((2, railway.size), dtype=int)
     regular = np.arange((start - offsets.max()) // SLICE_S * SLICE_S, end + SLICE_S, SLICE_S)
     edges = np.union1d(regular, [max(first - EARLY_S, start), first, last])
-    ridership = day.ridership
 
     def sliced() -> Riders:
-        trips = ridership.slices(day.window, edges, offsets.astype(float)) * ridership.scale
-        return Riders(edges, trips, offsets, day.span, float(ridership.matrix(day.window).sum()) * ridership.scale)
+        ridership = replace(day.ridership, on=railway)
+        trips = ridership.slices(day.window, edges, offsets.astype(float))
+        trips *= ridership.scale
+        counted = None if all(course.planned for course in railway.courses) else uses_planned_track(railway)
+        whole_day = ridership.matrix(day.window)
+        total = float((whole_day if counted is None else whole_day[counted]).sum()) * ridership.scale
+        return Riders(edges, trips, offsets, day.span, total, counted)
 
-    return ridership.kept((day.window, edges.tobytes(), offsets.tobytes()), sliced)
+    return day.ridership.kept((day.on, day.window, edges.tobytes(), offsets.tobytes()), sliced)
 
 
 def riders_by_date(day: Day) -> dict[dt.date, Riders]:
