@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any
 
 from turnback.basics.clock import hhmmss
+from turnback.basics.compiled import on_compiling
 from turnback.basics.progress import COMPILING, Progress
 from turnback.basics.remarks import Remarks
 from turnback.errors import InputError
 from turnback.model.day import Day
 from turnback.readers.scenario.scenario import Scenario
-from turnback.schedule.compiled import on_compiling
 from turnback.schedule.hourly.period_grid import PeriodGrid
 from turnback.schedule.hourly.planner import plan_paired
 from turnback.schedule.trips.advice import CROWDED, fleet_for_crowds, no_day, over_budget

@@ -31,7 +31,7 @@ def crew_of(
     scenario: Scenario, timetable: Timetable, name: str, remarks: Remarks, progress: Progress
 ) -> Crew | Diagnosis:
     """Cut a timetable, which messages call `name`, into duties under the scenario's rules."""
-    from turnback.schedule.compiled import on_compiling
+    from turnback.basics.compiled import on_compiling
     from turnback.schedule.crew.planner import plan_crew
 
     line, rules = scenario.line, crew_rules_of(scenario)

@@ -146,7 +146,7 @@ def replan(
     For some `minutes`, the line is closed from `block` to `to`, or the train `hold` is stuck; or else the train
     `withdraw` leaves service. Riders who would wait over `give_up` minutes for a closure to end go another way.
     """
-    from turnback.schedule.compiled import on_compiling
+    from turnback.basics.compiled import on_compiling
     from turnback.schedule.replan.planner import BadDay, replan_day
 
     remarks = Remarks()

@@ -157,7 +157,7 @@ def simulate(
     today = None if is_today else score_today(scenario, day, riders, remarks)
 
     def delayed(each: Score | None) -> Fragility | None:
-        from turnback.schedule.compiled import on_compiling
+        from turnback.basics.compiled import on_compiling
         from turnback.schedule.replan.delays import fragility_of
 
         with on_compiling(lambda: progress(COMPILING, 0, 1)):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.crew.legs import Steps, Work
 from turnback.schedule.linear_program import Program
 

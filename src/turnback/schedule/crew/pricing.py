@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.crew.legs import Steps, Work
 
 _HAIR = 1e-7

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Bools, Ints
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.replan.board import POOL, Board, Setup
 from turnback.schedule.replan.rider_time import Zones, rider_time_s
 from turnback.schedule.replan.timing import timing_of

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.replan.board import POOL, Board
 from turnback.schedule.trips.draft import place_of, rising
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.trips.budget import Budget, Km, access_km, excess_km, line_km, used_km
 from turnback.schedule.trips.costs import Prices, load_variance, terms_of
 from turnback.schedule.trips.draft import Draft, in_order

@@ -14,8 +14,8 @@ import numpy as np
 
 from turnback.basics.arrays import Floats
 from turnback.basics.clock import HOUR_S
+from turnback.basics.compiled import compiled
 from turnback.model.day import Day
-from turnback.schedule.compiled import compiled
 from turnback.schedule.trips.railway import Railway, first_paths_s
 from turnback.schedule.trips.rider_curves import by_stretch
 from turnback.schedule.trips.starts import cycle_s

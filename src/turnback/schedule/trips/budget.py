@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.limits import stock_needed, turns_of
 from turnback.schedule.trips.railway import Railway, served

@@ -12,7 +12,7 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import HOUR_S
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.railway import Railway, served
 from turnback.schedule.trips.rider_curves import RiderCurves, curve_of, read_curve

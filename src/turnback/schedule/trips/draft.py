@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 
 
 class Draft(NamedTuple):

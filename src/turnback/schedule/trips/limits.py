@@ -11,7 +11,7 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import DAY_S
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.trips.draft import Draft, place_of
 from turnback.schedule.trips.railway import Railway, Service, served
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.basics.arrays import Ints
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.trips.draft import Draft, in_order, place_of
 from turnback.schedule.trips.limits import stock_needed, turns_of
 from turnback.schedule.trips.railway import Railway

@@ -10,9 +10,9 @@ import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
 from turnback.basics.clock import DAY_S
+from turnback.basics.compiled import compiled
 from turnback.model.day import Day
 from turnback.model.line import Line
-from turnback.schedule.compiled import compiled
 from turnback.schedule.trips.draft import Draft
 from turnback.timetable.path_time import stop_times
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.trips.band import add_entry, solve_band
 from turnback.schedule.trips.costs import Prices, Terms
 from turnback.schedule.trips.limits import Limits

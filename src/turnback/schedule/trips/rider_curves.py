@@ -9,8 +9,8 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import HOUR_S
+from turnback.basics.compiled import compiled
 from turnback.model.day import Day
-from turnback.schedule.compiled import compiled
 from turnback.timetable.riders import SLICE_S, Riders
 
 _BUSY_DATE = 0.9

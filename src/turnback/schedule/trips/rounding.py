@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.basics.arrays import Floats
-from turnback.schedule.compiled import compiled
+from turnback.basics.compiled import compiled
 from turnback.schedule.trips.limits import Limits
 
 _LEEWAY_S = 90

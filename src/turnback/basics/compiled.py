@@ -14,7 +14,16 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def compiled(function: _Function) -> _Function:
     """Compile a function of arrays and numbers. It runs outside Python's lock, so threads can use every core."""
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return _compile(function)
+
+
+def compiled_in_place(function: _Function) -> _Function:
+    """Compile a function that makes no new array. It counts no references, so tuples of arrays are cheap to pass."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: _Function, **more: bool) -> _Function:
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     try:
         return cast("_Function", numba.njit(cache=True, **options)(function))
     except RuntimeError:  # there is no folder in which to keep it
