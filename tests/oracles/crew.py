@@ -8,6 +8,7 @@ import numpy as np
 
 from turnback.model.crew_rules import CrewRules
 from turnback.model.line import Depot, Line
+from turnback.model.railway import railway_of_line
 from turnback.timetable.crew_checker import crew_faults
 from turnback.timetable.crew_duty import Duty, Piece
 from turnback.timetable.trip import Trip, duties_of, kind_of
@@ -30,7 +31,8 @@ def trip(train, name, stations, start_min, run_min=20, kind=None):
     arrivals = [departures[0], *(each - 60 for each in departures[1:])]
     departures[-1] = arrivals[-1]
     way = int(stations[1] < stations[0])
-    return Trip(train, name, kind or kind_of(stations, 3), way, tuple(stations), tuple(arrivals), tuple(departures))
+    kind = kind or kind_of(stations, railway_of_line(LINE))
+    return Trip(train, name, kind, way, tuple(stations), tuple(arrivals), tuple(departures))
 
 
 def random_day(seed):

@@ -9,6 +9,7 @@ from tests.oracles.day_by_trips import complaints
 from turnback.model.day import Day
 from turnback.model.line import Depot, Line
 from turnback.model.problem import Rules, Trains, Weights
+from turnback.model.railway import railway_of_line
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, kind_of
 
@@ -45,7 +46,7 @@ def duties(day, train, home, last_step):
             if end != at and way in (None, int(end < at)):
                 calls = tuple(range(at, end - 1, -1) if end < at else range(at, end + 1))
                 departs = tuple(OPENS + (leaves + i) * STEP for i in range(len(calls)))
-                kind, arrives = kind_of((at, end), day.line.size), tuple(s - 30 for s in departs)
+                kind, arrives = kind_of((at, end), railway_of_line(day.line)), tuple(s - 30 for s in departs)
                 trip = Trip(train, f"{train}-{len(trips)}", kind, int(end < at), calls, arrives, departs)
                 yield from onward(end, int(end > at), leaves + len(calls), (*trips, trip))
 

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.timetable.test_checker import LINE, trip
+from turnback.model.railway import railway_of_line
 from turnback.timetable.chaining import chain_trips
 from turnback.timetable.trip import duties_of
 
@@ -29,7 +30,7 @@ def test_the_trains_are_as_few_as_brute_force_finds(seed):
     rng = np.random.default_rng(seed)
     times = np.sort(rng.integers(0, 2400, 8)).tolist()
     trips = [trip("", str(i), "short", *rng.choice(4, 2, replace=False).tolist(), t) for i, t in enumerate(times)]
-    duties = duties_of(chain_trips(LINE, trips))
+    duties = duties_of(chain_trips(railway_of_line(LINE), trips))
     assert len(duties) == fewest(trips)
     assert sorted(t.name for duty in duties.values() for t in duty) == [t.name for t in trips]
     assert all(can_follow(*pair) for duty in duties.values() for pair in itertools.pairwise(duty))

@@ -46,7 +46,7 @@ def crew_of(
     if added := trips[len(timetable.trips) :]:
         remarks.assume(
             f"To join the trips of {name} and reach relief stations, {counted(len(added), 'empty run')} of "
-            f"{sum(trip_km(line, trip) for trip in added):,.0f} km in all are assumed, and need drivers."
+            f"{sum(trip_km(timetable.railway, trip) for trip in added):,.0f} km in all are assumed, and need drivers."
         )
     if min(trip.departures[0] for trip in trips) < rules.sign_on_s:
         raise InputError(

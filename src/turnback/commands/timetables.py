@@ -11,8 +11,8 @@ from turnback.basics.text import printable
 from turnback.errors import InputError
 from turnback.model.day import Day
 from turnback.readers.scenario.scenario import Scenario
-from turnback.timetable.checker import route_faults
 from turnback.timetable.riders import Riders
+from turnback.timetable.routing import route_faults
 from turnback.timetable.score import Score, score
 from turnback.timetable.simulation import Simulation
 from turnback.timetable.timetable import Timetable
@@ -58,8 +58,8 @@ def refuse_unridable(timetable: Timetable, name: str) -> None:
     """Stop if riders could not follow some trip, since its stations or its times are out of order."""
     for trip in timetable.given:
         times = [time for call in zip(trip.arrivals, trip.departures, strict=True) for time in call]
-        if not trip.in_order:
-            fault = next(route_faults(trip, timetable.line)).message
+        if faults := list(route_faults(trip, timetable.railway)):
+            fault = faults[0].message
             raise InputError(f"{name}: {fault} List each trip's stations in running order; check finds all such trips.")
         if times != sorted(times):
             i = next(i for i in range(1, len(times)) if times[i] < times[i - 1])

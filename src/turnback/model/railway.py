@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -109,6 +110,10 @@ class Railway:
         """The planned routes."""
         return tuple(dict.fromkeys(course.route for course in self.courses if course.planned))
 
+    def courses_of(self, route: str) -> tuple[Course, ...]:
+        """Return a route's courses; or, with no route, every course."""
+        return tuple(course for course in self.courses if route in ("", course.route))
+
     @cached_property
     def stations(self) -> tuple[str, ...]:
         """Each station's name."""
@@ -131,6 +136,13 @@ class Railway:
         for course in self.courses:
             own = course.line.turnback if course.is_ring else course.line.can_turn
             flags[np.array(course.stations)[own]] = True
+        return flags
+
+    @cached_property
+    def can_reverse(self) -> Bools:
+        """Where trains can turn, and the depots' stations."""
+        flags = self.can_turn.copy()
+        flags[[depot.station for depot in self.depots]] = True
         return flags
 
     @cached_property
@@ -186,6 +198,43 @@ class Railway:
                 found[link][following] = None
         return {link: tuple(following) for link, following in found.items()}
 
+    @cached_property
+    def leaving(self) -> tuple[tuple[Link, ...], ...]:
+        """The links out of each station."""
+        found: list[list[Link]] = [[] for _ in self.stations]
+        for link in self.sections:
+            found[link[0]].append(link)
+        return tuple(map(tuple, found))
+
+    @cached_property
+    def pools(self) -> dict[Link, int]:
+        """A number for each link, the same for all that track joins. Trains stay in their own pool."""
+        return _groups(
+            [*itertools.pairwise(course.path(0)), *itertools.pairwise(course.path(1))] for course in self.courses
+        )
+
+    def reverses(self, came: Link, goes: Link) -> bool:
+        """Return whether a train that reaches a station by one link must change ends to leave by another."""
+        return goes[1] == came[0] or goes not in self.onward[came]
+
+    def turn_s(self, came: Link, goes: Link) -> float:
+        """Return the least time at a station between two links: none, a turnaround, or infinite if no track joins them.
+
+        Lines that run through a station on their own tracks only cross there, even if they meet elsewhere. A line that
+        ends there is taken to join any other of its pool.
+        """
+        if not self.reverses(came, goes):
+            return 0.0
+        back, reverse = (came[1], came[0]), (goes[1], goes[0])
+        one_ends = not (self.onward[came] and self.onward[reverse])
+        is_joined = self._throats[back] == self._throats[goes] or (one_ends and self.pools[came] == self.pools[goes])
+        return float(self.turnaround_s) if is_joined else math.inf
+
+    @cached_property
+    def _throats(self) -> dict[Link, int]:
+        """A number for each link out of a station, the same for those that some courses join there."""
+        return _groups([(came[1], came[0]), *following] for came, following in self.onward.items())
+
     def through(self, calls: tuple[int, ...]) -> tuple[int, ...] | None:
         """Return the stations that a train passes to make these calls, by least km; or None if no track joins them.
 
@@ -220,6 +269,16 @@ class Railway:
                 for following in self.onward[link]:
                     heapq.heappush(paths, (km + self.sections[following].km, (*path, following[1])))
         return ()
+
+
+def _groups(joined: Iterable[Sequence[Link]]) -> dict[Link, int]:
+    """Number the links, so that those in one of the sequences, or in two that overlap, have the same number."""
+    groups: dict[Link, set[Link]] = {}
+    for links in joined:
+        merged = set(links).union(*(groups.get(link, ()) for link in links))
+        groups.update(dict.fromkeys(merged, merged))
+    numbers: dict[int, int] = {}
+    return {link: numbers.setdefault(id(group), len(numbers)) for link, group in groups.items()}
 
 
 @lru_cache(maxsize=16)

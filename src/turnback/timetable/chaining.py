@@ -2,43 +2,42 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from turnback.basics.arrays import Floats
-from turnback.model.line import Line
-from turnback.timetable.trip import Trip, train_names
+from turnback.model.deadheads import DeadheadTable, deadhead, deadhead_table
+from turnback.model.railway import Railway
+from turnback.timetable.fault import HAIR_S
+from turnback.timetable.trip import Trip, end_of, pool_of, start_of, train_names
 
 
-def link_s(line: Line, before: Sequence[Trip], after: Sequence[Trip]) -> Floats:
-    """Return the least time from each trip's arrival to each other's departure, as [before, after].
+def link_s(railway: Railway, one: Trip, other: Trip) -> float:
+    """Return the least time from one trip's arrival to another's departure: infinite if no track joins them.
 
     Between two stations the train runs empty, without stopping. Each reversal takes a turnaround.
     """
-    here, came = np.array([(trip.stations[-1], trip.direction) for trip in before]).T[:, :, None]
-    there, goes = np.array([(trip.stations[0], trip.direction) for trip in after]).T
-    along = np.pad(line.least_runs_s.cumsum(axis=1), ((0, 0), (1, 0)))
-    way = np.where(here == there, came, there < here)
-    reversals = (way != came).astype(np.int8) + (way != goes)
-    return np.abs(along[way, there] - along[way, here]) + float(line.turnaround_s) * reversals
+    return deadhead(railway, end_of(railway, one), start_of(railway, other)).seconds
 
 
-def chain_trips(line: Line, trips: Sequence[Trip]) -> tuple[Trip, ...]:
+def links_between(railway: Railway, before: Sequence[Trip], after: Sequence[Trip]) -> DeadheadTable:
+    """Return the `link_s`, and the km, from each of some trips to each of some others."""
+    return deadhead_table(railway, [end_of(railway, t) for t in before], [start_of(railway, t) for t in after])
+
+
+def chain_trips(railway: Railway, trips: Sequence[Trip]) -> tuple[Trip, ...]:
     """Give each trip a train. Of the ways with fewest trains, take one with least empty running, then least waiting."""
-    from scipy.optimize import linear_sum_assignment
-
     trips = sorted(trips, key=lambda trip: (trip.departures[0], trip.arrivals[-1]))
-    ends, arrivals, starts, departures = np.array(
-        [(t.stations[-1], t.arrivals[-1], t.stations[0], t.departures[0]) for t in trips]
-    ).T
-    wait_s = departures - arrivals[:, None]
-    possible = np.triu(wait_s >= link_s(line, trips, trips) - 1e-6, 1)
-    cost = np.abs(line.km[starts] - line.km[ends, None]) + np.sqrt(np.abs(wait_s)) / 1000
-    # Every link saves a train, which outweighs all the costs together.
-    cost = np.where(possible, cost - (cost.max() + 1) * len(trips), 0)
-    following = {i: j for i, j in zip(*linear_sum_assignment(cost), strict=True) if possible[i, j]}
+    pools = defaultdict(list)
+    for number, trip in enumerate(trips):
+        pools[pool_of(railway, trip)].append(number)
+    following = {
+        numbers[before]: numbers[after]
+        for numbers in pools.values()
+        for before, after in _matched(railway, [trips[number] for number in numbers])
+    }
     firsts = sorted(set(range(len(trips))) - set(following.values()))
     chained = []
     for train, first in zip(train_names(len(firsts)), firsts, strict=True):
@@ -47,3 +46,22 @@ def chain_trips(line: Line, trips: Sequence[Trip]) -> tuple[Trip, ...]:
             chained.append(replace(trips[i], train=train))
             i = following.get(i)
     return tuple(chained)
+
+
+def _matched(railway: Railway, trips: Sequence[Trip]) -> list[tuple[int, int]]:
+    """Return the pairs of trips that follow each other on a train. The trips are in order of time."""
+    from scipy.optimize import linear_sum_assignment
+
+    links = links_between(railway, trips, trips)
+    departures = np.array([trip.departures[0] for trip in trips])
+    arrivals = np.array([trip.arrivals[-1] for trip in trips])
+    longest_s = max(departures.max() - arrivals.min(), arrivals.max() - departures.min())
+    # Every link saves a train, which outweighs all the costs together.
+    saving = (links.km[np.isfinite(links.km)].max(initial=0) + np.sqrt(longest_s) / 1000 + 1) * len(trips)
+    cost = np.zeros((len(trips), len(trips)))
+    for before, row in enumerate(links.row):
+        wait_s = departures - arrivals[before]
+        after = np.flatnonzero(wait_s >= links.seconds[row, links.column] - HAIR_S)
+        after = after[after > before]
+        cost[before, after] = links.km[row, links.column[after]] + np.sqrt(wait_s[after]) / 1000 - saving
+    return [pair for pair in zip(*linear_sum_assignment(cost), strict=True) if cost[pair] < 0]

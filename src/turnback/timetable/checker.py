@@ -9,11 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from turnback.basics.clock import DAY_S, hhmmss
-from turnback.model.line import DIRECTIONS, Line
+from turnback.model.line import Line
 from turnback.model.problem import Rules
+from turnback.model.railway import railway_of_line
 from turnback.timetable.chaining import link_s
 from turnback.timetable.fault import HAIR_S, Fault
 from turnback.timetable.passing import through_every_station
+from turnback.timetable.routing import route_faults
 from turnback.timetable.running import LONGEST_STAND_S, trains_needed
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, kind_of
@@ -30,7 +32,9 @@ def find_faults(timetable: Timetable, rules: Rules, fleet: int) -> list[Fault]:
         duties[trip.train].append(trip)
     faults = [fault for trip in trips for fault in (*_route(trip, line), *_running(trip, line, published))]
     last_nights = _still_out_next_day(trips, rules)
-    faults += _sections([through_every_station(line, trip) for trip in (*last_nights, *trips)], line, rules)
+    faults += _sections(
+        [through_every_station(railway_of_line(line), trip) for trip in (*last_nights, *trips)], line, rules
+    )
     if not published:
         faults += [fault for duty in duties.values() for fault in (*_nights(duty, line), *_links(duty, line, False))]
         faults += _stations(list(duties.values()), line)
@@ -66,21 +70,10 @@ def _out_at_once(trips: Sequence[Trip], fleet: int) -> Iterator[Fault]:
         yield Fault("fleet", f"{most} trains are out at {when}, with those of the night before; the fleet is {fleet}.")
 
 
-def route_faults(trip: Trip, line: Line) -> Iterator[Fault]:
-    """Yield what makes a trip no journey along the line at all."""
-    names = line.stations
-    if len(trip.stations) < 2:
-        yield Fault("route", f"Trip {trip.name} has only one station.")
-    for here, there in itertools.pairwise(trip.stations):
-        if there == here or (there < here) != bool(trip.direction):
-            way = DIRECTIONS[trip.direction]
-            yield Fault("route", f"Trip {trip.name} goes from {names[here]} to {names[there]}, which is not {way}.")
-
-
 def _route(trip: Trip, line: Line) -> Iterator[Fault]:
     names, ends = line.stations, (trip.stations[0], trip.stations[-1])
-    yield from route_faults(trip, line)
-    if trip.kind not in ("empty", kind_of(trip.stations, line.size)):
+    yield from route_faults(trip, railway_of_line(line))
+    if trip.kind not in ("empty", kind_of(trip.stations, railway_of_line(line))):
         yield Fault(
             "route", f"Trip {trip.name} is marked {trip.kind} but runs from {names[ends[0]]} to {names[ends[1]]}."
         )
@@ -148,7 +141,7 @@ def _links(duty: list[Trip], line: Line, published: bool) -> Iterator[Fault]:
         station, between = one.stations[-1], f"between trips {one.name} and {other.name}"
         wait = other.departures[0] - one.arrivals[-1] if published else other.arrivals[0] - one.departures[-1]
         if other.stations[0] != station:
-            if not published or wait < link_s(line, [one], [other])[0, 0] - HAIR_S:
+            if not published or wait < link_s(railway_of_line(line), one, other) - HAIR_S:
                 jump = f"from {names[station]} to {names[other.stations[0]]} {between}"
                 yield Fault("continuity", f"Train {train} jumps {jump}" + f", in {wait} s" * published + ".")
         elif one.direction != other.direction:

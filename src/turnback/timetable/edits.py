@@ -10,6 +10,7 @@ from turnback.basics.clock import DAY_S
 from turnback.basics.text import quote
 from turnback.errors import InputError
 from turnback.model.line import Line
+from turnback.model.railway import railway_of_line
 from turnback.timetable.trip import Trip, duties_of, kind_of, with_distinct_names
 
 Trips = tuple[Trip, ...]
@@ -88,7 +89,7 @@ def _reaching(line: Line, trip: Trip, last: bool, station: int) -> Trip | None:
         arrival_s = calls[-1][2] + run_s if last else calls[-1][1] - run_s - dwell_s
         calls.append((here + outward, arrival_s, arrival_s + dwell_s))
     stations, arrivals, departures = zip(*calls[:: 1 if last else -1], strict=True)
-    kind = "empty" if trip.kind == "empty" else kind_of(stations, line.size)
+    kind = "empty" if trip.kind == "empty" else kind_of(stations, railway_of_line(line))
     return replace(trip, kind=kind, stations=stations, arrivals=arrivals, departures=departures)
 
 

@@ -4,67 +4,85 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from turnback.basics.arrays import Bools
-from turnback.model.line import Line
-from turnback.timetable.chaining import link_s
-from turnback.timetable.trip import Trip
+from turnback.basics.arrays import Bools, Floats
+from turnback.model.deadheads import Place, deadhead, deadhead_table
+from turnback.model.paths import direction_of
+from turnback.model.railway import Link, Railway
+from turnback.timetable.chaining import links_between
+from turnback.timetable.fault import HAIR_S
+from turnback.timetable.trip import Trip, end_of, pool_of, start_of
 
 Duty = list[Trip]
 
 _ACCESS_WEIGHT = 1e-4
 _MORNING_WEIGHT = 1e-7
 """Of ways with the same km on the line, take the shorter access tracks, and then run at night, not in the morning."""
+_NO_WAY_KM = 1e5
+"""The price of a run for which there is no track, as from a line with no depot. Such a train stays where it is."""
 
 
-def completed(line: Line, duties: Sequence[Duty], are_blocks: bool) -> list[Duty]:
+def completed(railway: Railway, duties: Sequence[Duty], are_blocks: bool) -> list[Duty]:
     """Return each train's day from depot to depot, with the fewest km of empty runs that let it be run daily.
 
     Where the duties `are_blocks` of a feed, a train may go on from one to a later one, and the two come back as one.
     """
-    duties = sorted(duties, key=lambda duty: (duty[0].departures[0], duty[0].stations, duty[-1].arrivals[-1]))
-    may_follow = np.zeros((len(duties), len(duties)), dtype=bool)
-    if are_blocks:
-        may_follow = can_follow(line, duties)
-    if may_follow.any() or not _start_and_end_in_balanced_depots(line, duties):
-        duties = _from_depot_to_depot(line, duties, may_follow)
-    return [_joined(line, duty) for duty in duties]
+    days = []
+    for pool in by_pool(railway, duties):
+        pool.sort(key=lambda duty: (duty[0].departures[0], duty[0].stations, duty[-1].arrivals[-1]))
+        may_follow = can_follow(railway, pool) if are_blocks else np.zeros((len(pool), len(pool)), dtype=bool)
+        is_whole = not may_follow.any() and _start_and_end_in_balanced_depots(railway, pool)
+        days += pool if is_whole else _from_depot_to_depot(railway, pool, may_follow)
+    return [_joined(railway, duty) for duty in days]
 
 
-def can_follow(line: Line, duties: Sequence[Duty]) -> Bools:
+def by_pool(railway: Railway, duties: Iterable[Duty]) -> list[list[Duty]]:
+    """Return the duties of each pool of trains, in their order."""
+    pools = defaultdict(list)
+    for duty in duties:
+        pools[pool_of(railway, duty[0])].append(duty)
+    return list(pools.values())
+
+
+def can_follow(railway: Railway, duties: Sequence[Duty]) -> Bools:
     """Return whether the train of one duty has time to start another, as [before, after]. They are in order of time."""
-    lasts = [duty[-1] for duty in duties]
-    firsts = [duty[0] for duty in duties]
-    wait_s = np.array([trip.departures[0] for trip in firsts]) - np.array([[trip.arrivals[-1]] for trip in lasts])
-    return np.triu(wait_s >= link_s(line, lasts, firsts), 1)
+    links = links_between(railway, [duty[-1] for duty in duties], [duty[0] for duty in duties])
+    latest_s = np.array([duty[0].departures[0] for duty in duties]) - links.seconds[:, links.column] + HAIR_S
+    return np.triu([duty[-1].arrivals[-1] <= latest_s[row] for duty, row in zip(duties, links.row, strict=True)], 1)
 
 
-def _start_and_end_in_balanced_depots(line: Line, duties: Sequence[Duty]) -> bool:
+def _start_and_end_in_balanced_depots(railway: Railway, duties: Sequence[Duty]) -> bool:
     starts = Counter(duty[0].stations[0] for duty in duties)
     ends = Counter(duty[-1].stations[-1] for duty in duties)
-    return starts == ends and starts.keys() <= {depot.station for depot in line.depots}
+    return starts == ends and starts.keys() <= {depot.station for depot in railway.depots}
 
 
-def _from_depot_to_depot(line: Line, duties: Sequence[Duty], may_follow: Bools) -> list[Duty]:
+def _from_depot_to_depot(railway: Railway, duties: Sequence[Duty], may_follow: Bools) -> list[Duty]:
     """Match each duty's end with one duty's start: later that day where it `may_follow`, or next day through a depot.
 
     Every train that enters a depot at night thus leaves it in the morning, so each depot balances.
     """
     from scipy.optimize import linear_sum_assignment
 
-    depots = [depot.station for depot in line.depots]
-    end_km = line.km[[duty[-1].stations[-1] for duty in duties]]
-    start_km = line.km[[duty[0].stations[0] for duty in duties]]
-    night_km = np.abs(end_km[:, None] - line.km[depots])
-    morning_km = np.abs(start_km[:, None] - line.km[depots])
-    access_km = np.array([depot.access_km for depot in line.depots])
-    by_depot = night_km[:, None] + (1 + _MORNING_WEIGHT) * morning_km + _ACCESS_WEIGHT * access_km
-    cost = np.where(may_follow, np.abs(end_km[:, None] - start_km) - _MORNING_WEIGHT, by_depot.min(axis=2))
+    depots = [depot.station for depot in railway.depots]
+    if not depots:
+        return list(duties)
+    ends = [end_of(railway, duty[-1]) for duty in duties]
+    starts = [start_of(railway, duty[0]) for duty in duties]
+    direct = deadhead_table(railway, ends, starts)
+    by_depot = _by_depot(railway, ends, starts)
+    cost = direct.spread(by_depot.min(axis=2))
+    for before, row in enumerate(direct.row):
+        cost[before, may_follow[before]] = direct.km[row, direct.column[may_follow[before]]] - _MORNING_WEIGHT
     next_duty = linear_sum_assignment(cost)[1].tolist()
+
+    def depot_between(before: int) -> int:
+        return int(depots[by_depot[direct.row[before], direct.column[next_duty[before]]].argmin()])
 
     days = []
     for before, first in enumerate(next_duty):
@@ -75,50 +93,93 @@ def _from_depot_to_depot(line: Line, duties: Sequence[Duty], may_follow: Bools) 
         while may_follow[last, next_duty[last]]:
             last = next_duty[last]
             trips += duties[last]
-        leaves = depots[by_depot[before, first].argmin()]
-        enters = depots[by_depot[last, next_duty[last]].argmin()]
-        days.append([*run_before(line, trips[0], leaves), *trips, *run_after(line, trips[-1], enters)])
+        morning = run_before(railway, trips[0], depot_between(before))
+        days.append([*morning, *trips, *run_after(railway, trips[-1], depot_between(last))])
     return days
 
 
-def _joined(line: Line, duty: Duty) -> Duty:
+def _by_depot(railway: Railway, ends: Sequence[Place], starts: Sequence[Place]) -> Floats:
+    """Return the price of a night in each depot, as [end, start, depot], with each place once."""
+    depots = [int(depot.station) for depot in railway.depots]
+    nights, mornings = deadhead_table(railway, ends, depots), deadhead_table(railway, depots, starts)
+    night_km = nights.km[:, nights.column].clip(max=_NO_WAY_KM)
+    morning_km = mornings.km[mornings.row].T.clip(max=_NO_WAY_KM)
+    access_km = np.array([depot.access_km for depot in railway.depots])
+    return night_km[:, None] + (1 + _MORNING_WEIGHT) * morning_km + _ACCESS_WEIGHT * access_km
+
+
+def _joined(railway: Railway, duty: Duty) -> Duty:
     joined = duty[:1]
     for one, other in itertools.pairwise(duty):
-        joined += [*run_between(line, one, other), other]
+        joined += [*run_between(railway, one, other), other]
     return joined
 
 
-def run_between(line: Line, one: Trip, other: Trip) -> list[Trip]:
-    """Return the run from the end of one trip to the start of the next, unless they are at one station."""
-    runs = run_after(line, one, other.stations[0])
-    if runs and runs[0].arrivals[-1] > other.departures[0]:  # the timetable says that it can be done, so it is
-        since_s = one.arrivals[-1]
-        here, there = runs[0].stations
-        return [_run(one.train, f"after {one.name}", here, there, since_s, other.departures[0] - since_s)]
+def run_between(railway: Railway, one: Trip, other: Trip) -> list[Trip]:
+    """Return the runs from the end of one trip to the start of the next. There is one from each reversal."""
+    end, since_s = end_of(railway, one), one.arrivals[-1]
+    links = deadhead(railway, end, start_of(railway, other)).links
+    runs = _runs(railway, one, "after", links, since_s + _turn_s(railway, end, links[0])) if links else []
+    if runs and runs[-1].arrivals[-1] > other.departures[0]:  # the timetable says that it can be done, so it is
+        from_s = runs[0].departures[0]
+        scale = (other.departures[0] - since_s) / max(runs[-1].arrivals[-1] - from_s, 1)
+        return [_retimed(run, lambda time_s: since_s + round((time_s - from_s) * scale)) for run in runs]
     return runs
 
 
-def run_after(line: Line, trip: Trip, to: int) -> list[Trip]:
-    """Return the run from a trip's end to a station, unless it ends there."""
-    if (here := trip.stations[-1]) == to:
+def run_after(railway: Railway, trip: Trip, to: int) -> list[Trip]:
+    """Return the runs from a trip's end to a station: none if it ends there, or if no track joins them."""
+    end = end_of(railway, trip)
+    if not (links := deadhead(railway, end, int(to)).links):
         return []
-    leaves_s = trip.arrivals[-1] + math.ceil(line.turnaround_s) * ((to < here) != trip.direction)
-    return [_run(trip.train, f"after {trip.name}", here, to, leaves_s, _least_s(line, here, to))]
+    return _runs(railway, trip, "after", links, trip.arrivals[-1] + _turn_s(railway, end, links[0]))
 
 
-def run_before(line: Line, trip: Trip, start: int) -> list[Trip]:
-    """Return the run from a station to a trip's start, unless it starts there."""
-    if (there := trip.stations[0]) == start:
+def run_before(railway: Railway, trip: Trip, start: int) -> list[Trip]:
+    """Return the runs from a station to a trip's start: none if it starts there, or if no track joins them."""
+    place = start_of(railway, trip)
+    if not (links := deadhead(railway, int(start), place).links):
         return []
-    arrives_s = trip.departures[0] - math.ceil(line.turnaround_s) * ((there < start) != trip.direction)
-    run_s = _least_s(line, start, there)
-    return [_run(trip.train, f"before {trip.name}", start, there, arrives_s - run_s, run_s)]
+    runs = _runs(railway, trip, "before", links, 0)
+    leaves_s = trip.departures[0] - _turn_s(railway, links[-1], place) - runs[-1].arrivals[-1]
+    return [_retimed(run, lambda time_s: leaves_s + time_s) for run in runs]
 
 
-def _least_s(line: Line, here: int, there: int) -> int:
-    return math.ceil(line.least_runs_s[int(there < here), min(here, there) : max(here, there)].sum())
+def _turn_s(railway: Railway, came: Place, goes: Place) -> int:
+    return 0 if isinstance(came, int) or isinstance(goes, int) else math.ceil(railway.turn_s(came, goes))
 
 
-def _run(train: str, when: str, here: int, there: int, leaves_s: int, run_s: int) -> Trip:
-    times = (leaves_s, leaves_s + run_s)
-    return Trip(train, f"empty {when}", "empty", int(there < here), (here, there), times, times)
+def _retimed(run: Trip, new_s: Callable[[int], int]) -> Trip:
+    times = tuple(map(new_s, run.arrivals))
+    return replace(run, arrivals=times, departures=times)
+
+
+def _runs(railway: Railway, trip: Trip, when: str, links: Sequence[Link], leaves_s: int) -> list[Trip]:
+    """Return the runs over some links, before or after a trip, with a turnaround between each and the next."""
+    stretches = [[links[0]]]
+    for came, goes in itertools.pairwise(links):
+        if railway.reverses(came, goes):
+            stretches.append([])
+        stretches[-1].append(goes)
+    runs = []
+    for stretch in stretches:
+        stations = (stretch[0][0], *(link[1] for link in stretch))
+        elapsed_s = [0.0, *itertools.accumulate(railway.sections[link].least_run_s for link in stretch)]
+        listed = _waypoints(railway, stations)
+        times = tuple(leaves_s + math.ceil(round(elapsed_s[k], 6)) for k in listed)
+        direction, calls = direction_of(railway, stretch[0], trip.route), tuple(stations[k] for k in listed)
+        name = f"empty {when} {trip.name}"
+        runs.append(Trip(trip.train, name, "empty", direction, calls, times, times, route=trip.route))
+        leaves_s = times[-1] + math.ceil(railway.turnaround_s)
+    return runs
+
+
+def _waypoints(railway: Railway, stations: tuple[int, ...]) -> list[int]:
+    """Return the places of a path's ends, and of enough stations between to tell it from any shorter path."""
+    listed = [0]
+    while (here := listed[-1]) < len(stations) - 1:
+        ahead = range(len(stations) - 1, here, -1)
+        listed.append(
+            next(k for k in ahead if railway.through((stations[here], stations[k])) == stations[here : k + 1])
+        )
+    return listed

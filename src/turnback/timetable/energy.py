@@ -11,11 +11,11 @@ import numpy as np
 
 from turnback.basics.arrays import Floats
 from turnback.basics.clock import HOUR_S
-from turnback.model.line import Line
+from turnback.model.railway import Railway
 from turnback.model.traction import Traction, drive
 from turnback.timetable.running import LONGEST_STAND_S, Running, access_runs_km
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, duties_of, path_of
 
 ACCESS_KMH = 25.0
 _ROUNDING_S = 1.0
@@ -49,15 +49,16 @@ class Energy:
 
 def energy_of(train: Traction, timetable: Timetable, running: Running, loads: Mapping[str, Floats]) -> Energy:
     """Drive every trip with its `loads`, and the implied runs, stopping at each station that it lists."""
-    line, trips = timetable.line, (*running.trips, *running.implied)
+    railway, trips = timetable.railway, (*running.trips, *running.implied)
     owner = np.repeat(np.arange(len(trips)), [len(trip.stations) - 1 for trip in trips])
     here, there = (np.array([s for t in trips for s in t.stations[part]]) for part in (slice(-1), slice(1, None)))
-    run_s = np.concatenate([_runs_s(line, trip) for trip in trips])
+    run_s = np.concatenate([_runs_s(railway, trip) for trip in trips])
     riders = np.concatenate([loads.get(trip.name, np.zeros(len(trip.stations) - 1)) for trip in trips])
-    runs = drive(train, np.abs(line.km[there] - line.km[here]), run_s, riders)
-    access_km = np.array([km for km in access_runs_km(line, running.stablings) if km])
+    paths = [path_of(railway, trip) for trip in trips]
+    runs = drive(train, np.concatenate([path.between_calls(path.km) for path in paths]), run_s, riders)
+    access_km = np.array([km for km in access_runs_km(railway, running.stablings) if km])
     access = drive(train, access_km, access_km / ACCESS_KMH * HOUR_S, np.zeros(len(access_km)))
-    powered_s = _powered_s(line, trips)
+    powered_s = _powered_s(railway, trips)
     auxiliary_kwh = train.auxiliary_kw / HOUR_S * np.array([powered_s[trip.name] for trip in trips])
     by_trip = np.bincount(owner, runs.traction_kwh - runs.regenerated_kwh, len(trips)) + auxiliary_kwh
     short_s = np.where(owner < len(running.trips), runs.seconds - run_s, 0)
@@ -71,19 +72,20 @@ def energy_of(train: Traction, timetable: Timetable, running: Running, loads: Ma
     )
 
 
-def _runs_s(line: Line, trip: Trip) -> Floats:
+def _runs_s(railway: Railway, trip: Trip) -> Floats:
     """Return the times in motion."""
     runs_s = np.subtract(trip.arrivals[1:], trip.departures[:-1], dtype=float)
     if trip.hides_dwells:
-        runs_s[1:] -= line.dwells_s[trip.direction, list(trip.stations[1:-1])]
+        path = path_of(railway, trip)
+        runs_s[1:] -= path.dwells_s[list(path.calls[1:-1])]
     return runs_s.clip(0)
 
 
-def _powered_s(line: Line, trips: tuple[Trip, ...]) -> dict[str, float]:
+def _powered_s(railway: Railway, trips: tuple[Trip, ...]) -> dict[str, float]:
     """Return each trip's time, with the stand before it unless that is long enough to shut the train down."""
     seconds: dict[str, float] = {trip.name: trip.arrivals[-1] - trip.departures[0] for trip in trips}
     for duty in duties_of(trips).values():
         for before, trip in itertools.pairwise(duty):
-            if 0 < (stand_s := trip.departures[0] - before.arrivals[-1]) <= line.turnaround_s + LONGEST_STAND_S:
+            if 0 < (stand_s := trip.departures[0] - before.arrivals[-1]) <= railway.turnaround_s + LONGEST_STAND_S:
                 seconds[trip.name] += stand_s
     return seconds

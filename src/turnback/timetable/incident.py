@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from turnback.basics.clock import hhmmss
 from turnback.model.line import Line
+from turnback.model.railway import railway_of_line
 from turnback.timetable.fault import Fault
 from turnback.timetable.passing import through_every_station
 from turnback.timetable.trip import Trip
@@ -36,7 +37,7 @@ def incident_faults(line: Line, old: Sequence[Trip], new: Sequence[Trip], incide
         faults.append(Fault("past", f"Train {train} does not do before {hhmmss(incident.at_s)} what it did."))
     low, high = incident.closed or (0, 0)
     for trip in new:
-        passing = through_every_station(line, trip)
+        passing = through_every_station(railway_of_line(line), trip)
         for i, (station, leaves_s) in enumerate(zip(passing.stations[:-1], passing.departures, strict=False)):
             where = f"{line.stations[station]} at {hhmmss(leaves_s)}"
             if incident.at_s <= leaves_s < incident.until_s:

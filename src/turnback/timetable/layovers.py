@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from turnback.model.line import Line
+from turnback.model.paths import path_through
+from turnback.model.railway import Railway
 from turnback.timetable.chaining import link_s
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, duties_of
@@ -14,27 +16,26 @@ from turnback.timetable.trip import Trip, duties_of
 
 def without_layovers(timetable: Timetable) -> tuple[Trip, ...]:
     """Return the trips, and if they are a feed's, `with_usual_ends`."""
-    return with_usual_ends(timetable.line, timetable.trips) if timetable.published else timetable.trips
+    return with_usual_ends(timetable.railway, timetable.trips) if timetable.published else timetable.trips
 
 
-def with_usual_ends(line: Line, trips: Sequence[Trip]) -> tuple[Trip, ...]:
-    """Return the trips with the line's usual dwell at each end of a passenger trip, as far as the turn allows.
+def with_usual_ends(railway: Railway, trips: Sequence[Trip]) -> tuple[Trip, ...]:
+    """Return the trips with the usual dwell at each end of a passenger trip, as far as the turn allows.
 
     Where a turn is too short for both, the trip that arrives has its dwell first. Empty trips keep their own times.
     """
-    dwells_s = line.dwells_s.tolist()
 
     def wanted_s(trip: Trip, end: int) -> int:
-        if trip.kind == "empty":
+        if trip.kind == "empty" or (path := path_through(railway, trip.stations, trip.route)) is None:
             return trip.departures[end] - trip.arrivals[end]
-        return math.ceil(round(dwells_s[trip.direction][trip.stations[end]], 6))
+        return math.ceil(round(float(path.dwells_s[end]), 6))
 
     changed = {}
     for duty in duties_of(trips).values():
-        links_s = link_s(line, duty, duty).diagonal(1).tolist()
         first_s = wanted_s(duty[0], 0)
-        for trip, following, least_s in zip(duty, duty[1:], links_s, strict=False):
-            spare_s = max(following.departures[0] - trip.arrivals[-1] - math.ceil(least_s), 0)
+        for trip, following in itertools.pairwise(duty):
+            wait_s = following.departures[0] - trip.arrivals[-1]
+            spare_s = wait_s - math.ceil(min(round(link_s(railway, trip, following), 6), wait_s))
             last_s = min(wanted_s(trip, -1), spare_s)
             changed[id(trip)] = _with_end_dwells(trip, first_s, last_s)
             first_s = min(wanted_s(following, 0), spare_s - last_s)

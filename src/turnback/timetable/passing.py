@@ -7,7 +7,9 @@ import itertools
 import numpy as np
 
 from turnback.basics.arrays import Floats
-from turnback.model.line import Line
+from turnback.model.paths import path_through
+from turnback.model.railway import Railway
+from turnback.timetable.routing import in_order
 from turnback.timetable.trip import Trip
 
 
@@ -27,16 +29,14 @@ def fill_times(arrivals: Floats, departures: Floats, runs: Floats, dwells_s: Flo
     return arrivals, departures
 
 
-def through_every_station(line: Line, trip: Trip) -> Trip:
+def through_every_station(railway: Railway, trip: Trip) -> Trip:
     """Return the trip with a call of no length at each station that it skips, when it would pass."""
-    first, last = trip.stations[0], trip.stations[-1]
-    if len(trip.stations) == abs(last - first) + 1 or not trip.in_order:
+    path = path_through(railway, trip.stations, trip.route)
+    if path is None or len(path.stations) == len(trip.stations) or not in_order(railway, trip):
         return trip
-    stations = np.arange(first, last + np.sign(last - first), np.sign(last - first))
-    arrivals, departures = np.full((2, len(stations)), np.nan)
-    calls = np.abs(np.array(trip.stations) - first)
-    arrivals[calls], departures[calls] = trip.arrivals, trip.departures
-    runs = line.runs_s[trip.direction, np.minimum(stations[:-1], stations[1:])]
-    arrives, departs = np.rint(fill_times(arrivals, departures, runs, np.zeros(len(stations)))).astype(int).tolist()
-    calls_at = tuple(stations.tolist())
-    return Trip(trip.train, trip.name, trip.kind, trip.direction, calls_at, tuple(arrives), tuple(departs))
+    arrivals, departures = np.full((2, len(path.stations)), np.nan)
+    arrivals[list(path.calls)] = trip.arrivals
+    departures[list(path.calls)] = trip.departures
+    filled = fill_times(arrivals, departures, path.runs_s, np.zeros(len(path.stations)))
+    arrives, departs = map(tuple, np.rint(filled).astype(int).tolist())
+    return Trip(trip.train, trip.name, trip.kind, trip.direction, path.stations, arrives, departs, route=trip.route)

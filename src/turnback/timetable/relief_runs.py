@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Collection
 
-from turnback.model.line import Line
+from turnback.model.deadheads import deadhead
+from turnback.model.railway import Railway
 from turnback.timetable.empty_runs import run_after, run_before, run_between
 from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of, with_distinct_names
+from turnback.timetable.trip import Trip, duties_of, end_of, start_of, with_distinct_names
 
 
 def with_relief_runs(timetable: Timetable, relief: Collection[int]) -> tuple[Trip, ...]:
@@ -18,33 +19,38 @@ def with_relief_runs(timetable: Timetable, relief: Collection[int]) -> tuple[Tri
     A feed's train is left at one in a long wait too, if there is time. A depot's station is where a train's day
     really starts or ends, unless the timetable is a feed. Runs take the least time, and are not checked for conflicts.
     """
-    line, added = timetable.line, list[Trip]()
-    homes = {*relief, *(() if timetable.published else (depot.station for depot in line.depots))}
+    railway, added = timetable.railway, list[Trip]()
+    homes = {*relief, *(() if timetable.published else (depot.station for depot in railway.depots))}
     for duty in duties_of(timetable.trips).values():
         first, last = duty[0].stations[0], duty[-1].stations[-1]
         if first not in homes:
-            added += run_before(line, duty[0], _nearest(line, relief, first, first))
+            added += run_before(railway, duty[0], _nearest(railway, relief, None, duty[0]))
         for one, other in itertools.pairwise(duty):
-            added += _between(line, one, other, relief, timetable.published)
+            added += _between(railway, one, other, relief, timetable.published)
         if last not in homes:
-            added += run_after(line, duty[-1], _nearest(line, relief, last, last))
+            added += run_after(railway, duty[-1], _nearest(railway, relief, duty[-1], None))
     return with_distinct_names([*timetable.trips, *added])
 
 
-def _nearest(line: Line, relief: Collection[int], one: int, other: int) -> int:
+def _nearest(railway: Railway, relief: Collection[int], one: Trip | None, other: Trip | None) -> int:
+    """Return the relief station that is least out of the way, after one trip and before another."""
+    end = end_of(railway, one) if one else None
+    start = start_of(railway, other) if other else None
+
     def detour(station: int) -> tuple[float, bool]:
-        km = abs(line.km[station] - line.km[one]) + abs(line.km[station] - line.km[other])
-        return round(km, 6), station not in (one, other)
+        out_km = 0.0 if end is None else deadhead(railway, end, station).km
+        back_km = 0.0 if start is None else deadhead(railway, station, start).km
+        return round(out_km + back_km, 6), min(out_km, back_km) > 0
 
-    return min(sorted(relief), key=detour)
+    return min(sorted(map(int, relief)), key=detour)
 
 
-def _between(line: Line, one: Trip, other: Trip, relief: Collection[int], published: bool) -> list[Trip]:
+def _between(railway: Railway, one: Trip, other: Trip, relief: Collection[int], published: bool) -> list[Trip]:
     here, there, since_s, until_s = one.stations[-1], other.stations[0], one.arrivals[-1], other.departures[0]
-    direct, stop = run_between(line, one, other), _nearest(line, relief, here, there)
-    spare_s = until_s - (direct[0].arrivals[-1] if direct else since_s)
+    direct, stop = run_between(railway, one, other), _nearest(railway, relief, one, other)
+    spare_s = until_s - (direct[-1].arrivals[-1] if direct else since_s)
     if stop in (here, there) or (published and spare_s > LONGEST_STAND_S):
-        out, back = run_after(line, one, stop), run_before(line, other, stop)
-        if (out[0].arrivals[-1] if out else since_s) <= (back[0].departures[0] if back else until_s):
+        out, back = run_after(railway, one, stop), run_before(railway, other, stop)
+        if (out[-1].arrivals[-1] if out else since_s) <= (back[0].departures[0] if back else until_s):
             return out + back
     return direct

@@ -7,8 +7,10 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from turnback.model.line import Line
-from turnback.timetable.empty_runs import Duty, can_follow, completed
+from turnback.basics.arrays import Bools
+from turnback.model.paths import path_through
+from turnback.model.railway import Railway
+from turnback.timetable.empty_runs import Duty, by_pool, can_follow, completed
 from turnback.timetable.layovers import without_layovers
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, duties_of, with_distinct_names
@@ -47,33 +49,40 @@ class Running:
 
 def running_of(timetable: Timetable) -> Running:
     """Follow every train through its day, from depot to depot."""
-    line, trips = timetable.line, timetable.trips
+    railway, trips = timetable.railway, timetable.trips
     shown = without_layovers(timetable)
-    duties = completed(line, list(duties_of(shown).values()), timetable.trains_from == "block_id")
+    duties = completed(railway, list(duties_of(shown).values()), timetable.trains_from == "block_id")
     is_shown = set(map(id, shown))
     added = [trip for duty in duties for trip in duty if id(trip) not in is_shown]
     every = with_distinct_names([*trips, *added]) if added else trips
-    stablings = _stablings(line, duties)
-    access_km = sum(access_runs_km(line, stablings), 0.0)
-    km = access_km + sum(trip_km(line, trip) for trip in every)
-    empty_km = access_km + sum(trip_km(line, trip) for trip in every if trip.kind == "empty")
+    stablings = tuple(stay for pool in by_pool(railway, duties) for stay in _stablings(railway, pool))
+    access_km = sum(access_runs_km(railway, stablings), 0.0)
+    km = access_km + sum(trip_km(railway, trip) for trip in every)
+    empty_km = access_km + sum(trip_km(railway, trip) for trip in every if trip.kind == "empty")
     return Running(trips, every[len(trips) :], stablings, trains_needed(timetable), km, empty_km)
 
 
-def access_runs_km(line: Line, stablings: Iterable[Stabling]) -> list[float]:
+def access_runs_km(railway: Railway, stablings: Iterable[Stabling]) -> list[float]:
     """Return the length of each run into a depot or out of one. A station with no depot has none."""
-    access = {depot.station: depot.access_km for depot in line.depots}
+    access = {depot.station: depot.access_km for depot in railway.depots}
     return [access.get(s.station, 0.0) for s in stablings for end_s in (s.from_s, s.until_s) if end_s is not None]
 
 
 def trains_needed(timetable: Timetable) -> int:
     """Return the trains that a timetable takes. Of a feed's blocks, one works several if it has time between them."""
     duties = sorted(duties_of(timetable.trips).values(), key=lambda duty: duty[0].departures[0])
-    if timetable.trains_from != "block_id" or not (links := can_follow(timetable.line, duties)).any():
+    if timetable.trains_from != "block_id":
         return len(duties)
+    railway = timetable.railway
+    return len(duties) - sum(_most_matched(can_follow(railway, pool)) for pool in by_pool(railway, duties))
+
+
+def _most_matched(links: Bools) -> int:
+    if not links.any():
+        return 0
     from scipy.optimize import linear_sum_assignment
 
-    return len(duties) - int(links[linear_sum_assignment(links, maximize=True)].sum())
+    return int(links[linear_sum_assignment(links, maximize=True)].sum())
 
 
 def out_of_balance(trips: Iterable[Trip]) -> dict[int, int]:
@@ -84,15 +93,16 @@ def out_of_balance(trips: Iterable[Trip]) -> dict[int, int]:
     return {station: count for station, count in sorted(extra.items()) if count}
 
 
-def trip_km(line: Line, trip: Trip) -> float:
-    """Return a trip's length."""
-    return float(abs(line.km[trip.stations[-1]] - line.km[trip.stations[0]]))
+def trip_km(railway: Railway, trip: Trip) -> float:
+    """Return a trip's length, or 0 if it keeps to no track."""
+    path = path_through(railway, trip.stations, trip.route)
+    return path.length_km if path else 0.0
 
 
-def _stablings(line: Line, duties: Iterable[Duty]) -> tuple[Stabling, ...]:
-    """Return the nights, the long waits, and the short waits for which the station has no track free."""
+def _stablings(railway: Railway, duties: Iterable[Duty]) -> tuple[Stabling, ...]:
+    """Return one pool's nights, its long waits, and the short waits for which the station has no track free."""
     stabled, waits = [], []
-    depots = {depot.station for depot in line.depots}
+    depots = {depot.station for depot in railway.depots}
     for duty in duties:
         train = duty[0].train
         stabled.append(Stabling(train, duty[0].stations[0], None, duty[0].arrivals[0]))
@@ -107,7 +117,7 @@ def _stablings(line: Line, duties: Iterable[Duty]) -> tuple[Stabling, ...]:
         until_s = from_s + length_s
         beside = [(a, b) for a, b in standing[station] if a < until_s and from_s < b]
         taken = max((sum(a <= max(t, from_s) < b for a, b in beside) for t, _ in beside), default=0)
-        if length_s > line.turnaround_s + LONGEST_STAND_S or taken >= line.tracks_at[station]:
+        if length_s > railway.turnaround_s + LONGEST_STAND_S or taken >= railway.tracks_at[station]:
             stabled.append(Stabling(train, station, from_s, until_s))
         else:
             standing[station].append((from_s, until_s))

@@ -77,7 +77,7 @@ def score(day: Day, timetable: Timetable, riders: Riders) -> Score:
 
 def ride(timetable: Timetable, capacity: float, riders: Riders) -> Simulation:
     """Simulate riders on a timetable, alike whether or not it shows the dwells at its trips' ends."""
-    return simulate(timetable.line, capacity, with_usual_ends(timetable.line, timetable.trips), riders)
+    return simulate(timetable.line, capacity, with_usual_ends(timetable.railway, timetable.trips), riders)
 
 
 def hourly_service(timetable: Timetable, simulation: Simulation, by_path: bool = False) -> tuple[Floats, Floats]:

@@ -9,7 +9,9 @@ from turnback.basics.clock import Span, hhmmss
 from turnback.basics.text import listing
 from turnback.model.line import Line
 from turnback.model.problem import Rules
+from turnback.model.railway import railway_of_line
 from turnback.timetable.fault import HAIR_S, Fault
+from turnback.timetable.routing import in_order
 from turnback.timetable.trip import Trip
 
 _UNEVEN_SHARE, _UNEVEN_S = 0.25, 60
@@ -46,7 +48,7 @@ def _hours(starts: list[list[int]], terminals: tuple[str, str], rules: Rules, se
 
 
 def _skipping(trip: Trip, line: Line) -> Iterator[Fault]:
-    if trip.kind != "empty" and trip.in_order:
+    if trip.kind != "empty" and in_order(railway_of_line(line), trip):
         low, high = sorted((trip.stations[0], trip.stations[-1]))
         if len(trip.stations) <= high - low:
             skipped = listing((line.stations[s] for s in range(low, high) if s not in trip.stations), 4)

@@ -62,7 +62,7 @@ class Timetable:
     @cached_property
     def trips(self) -> tuple[Trip, ...]:
         """The trips, each with its train."""
-        return chain_trips(self.line, self.given) if self.trains_from == "chaining" else self.given
+        return chain_trips(self.railway, self.given) if self.trains_from == "chaining" else self.given
 
     @property
     def span(self) -> Span:

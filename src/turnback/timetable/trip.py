@@ -7,6 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from turnback.model.deadheads import Place
+from turnback.model.paths import Path, path_through, whole_courses
+from turnback.model.railway import Railway
+
 KINDS = ("full", "short", "empty")
 COLUMNS = ("train", "trip", "kind", "direction", "station", "arrival", "departure")
 
@@ -29,20 +33,39 @@ class Trip:
     """Its route, along whose course `direction` is counted. On a line that stands alone it may be left empty."""
 
     @property
-    def in_order(self) -> bool:
-        """Whether it has two stations or more, in its direction's order. It may skip some."""
-        sign = -1 if self.direction else 1
-        return len(self.stations) > 1 and all(sign * (b - a) > 0 for a, b in itertools.pairwise(self.stations))
-
-    @property
     def hides_dwells(self) -> bool:
         """Whether it gives one time for each stop on its way, as many feeds do, so that its runs hold its dwells."""
         return self.kind != "empty" and len(self.stations) > 2 and self.arrivals[1:-1] == self.departures[1:-1]
 
 
-def kind_of(stations: Sequence[int], line_size: int) -> str:
-    """Return the kind of a passenger trip."""
-    return "full" if {stations[0], stations[-1]} == {0, line_size - 1} else "short"
+def kind_of(stations: Sequence[int], railway: Railway, route: str = "") -> str:
+    """Return the kind of a passenger trip: full if it runs a whole course of its route, or a lap of a ring."""
+    return "full" if whole_courses(railway, tuple(map(int, stations)), route) else "short"
+
+
+def path_of(railway: Railway, trip: Trip) -> Path:
+    """Return the path of a trip that is known to keep to the track."""
+    path = path_through(railway, trip.stations, trip.route)
+    assert path is not None, f"No track joins the stations of trip {trip.name}."
+    return path
+
+
+def start_of(railway: Railway, trip: Trip) -> Place:
+    """Return the link by which a trip leaves its first station; or that station, if it keeps to no track."""
+    path = path_through(railway, trip.stations, trip.route)
+    return path.links[0] if path else int(trip.stations[0])
+
+
+def end_of(railway: Railway, trip: Trip) -> Place:
+    """Return the link by which a trip reaches its last station; or that station, if it keeps to no track."""
+    path = path_through(railway, trip.stations, trip.route)
+    return path.links[-1] if path else int(trip.stations[-1])
+
+
+def pool_of(railway: Railway, trip: Trip) -> int:
+    """Return the pool of trains that can work a trip."""
+    start = start_of(railway, trip)
+    return railway.pools[railway.leaving[start][0] if isinstance(start, int) else start]
 
 
 def train_names(count: int) -> list[str]:

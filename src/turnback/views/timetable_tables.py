@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from turnback.basics.clock import HOUR_S, span_label
 from turnback.model.line import DIRECTIONS, Line
+from turnback.model.railway import railway_of_line
 from turnback.timetable.path_time import stop_times
 from turnback.timetable.running import Running, trip_km
 from turnback.timetable.score import Score
@@ -22,7 +23,7 @@ def details(day: Score) -> list[Table]:
             line.stations[duty[-1].stations[-1]],
             duty[-1].arrivals[-1],
             sum(trip.kind != "empty" for trip in duty),
-            sum(trip_km(line, trip) for trip in duty),
+            sum(trip_km(railway_of_line(line), trip) for trip in duty),
         )
         for train, duty in duties_of(day.trips).items()
     ]
@@ -65,7 +66,7 @@ def sheets(day: Score, capacity: float) -> list[Table]:
                     trip.kind,
                     DIRECTIONS[trip.direction],
                     *ends,
-                    trip_km(line, trip),
+                    trip_km(railway_of_line(line), trip),
                     peak,
                     peak / capacity,
                     day.energy.by_trip[trip.name],

@@ -9,7 +9,7 @@ import turnback
 from tests.feeds import HOUR, NAMES, Feed
 from turnback.model.railway import railway_of_line
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, kind_of
+from turnback.timetable.trip import Trip
 from turnback.writers.csv_files import timetable_csv
 
 DWELL_S, RUN_S = 20, 100
@@ -28,7 +28,8 @@ def shuttles(rng):
                 leaves_s += 2 * (RUN_S + DWELL_S) * (5 - len(stations))
             departures = tuple(leaves_s + (RUN_S + DWELL_S) * i for i in range(len(stations)))
             arrivals = tuple(time_s - DWELL_S for time_s in departures)
-            trips.append(Trip(f"T{train}", f"{train}-{k}", kind_of(stations, 5), k % 2, stations, arrivals, departures))
+            kind = "full" if len(stations) == 5 else "short"
+            trips.append(Trip(f"T{train}", f"{train}-{k}", kind, k % 2, stations, arrivals, departures))
             leaves_s = departures[-1] + 180 + DWELL_S + rng.choice([0, 0, 10])
     return trips
 

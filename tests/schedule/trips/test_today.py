@@ -9,6 +9,7 @@ from tests.lines import day_of, random_problem
 from tests.oracles.promises import broken, departures
 from turnback.basics.progress import silent
 from turnback.model.problem import Rules, Weights
+from turnback.model.railway import railway_of_line
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.never_worse import no_worse, todays_budget
 from turnback.schedule.trips.planner import Effort, Task, lower_bound, open_search, plan_trips
@@ -29,7 +30,7 @@ def feed_trip(line, way, path_s, skipped=0):
     """Return a trip at the usual times, which starts so many stations down the line."""
     stations = tuple(range(line.size))[:: -1 if way else 1][skipped:]
     arrivals, departures = (tuple(int(path_s + each[way, s]) for s in stations) for each in stop_times(line))
-    return Trip("", f"{way}-{path_s}", kind_of(stations, line.size), way, stations, arrivals, departures)
+    return Trip("", f"{way}-{path_s}", kind_of(stations, railway_of_line(line)), way, stations, arrivals, departures)
 
 
 def running_today(seed, shares=SHARES, first_hour=5):

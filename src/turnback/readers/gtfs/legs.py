@@ -10,6 +10,7 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.model.line import Line
+from turnback.model.railway import railway_of_line
 from turnback.readers.gtfs.stops import Station
 from turnback.readers.gtfs.trips import FeedTrip
 from turnback.timetable.passing import fill_times
@@ -47,7 +48,7 @@ class Leg:
         return Trip(
             train,
             name,
-            kind_of(stations, line.size),
+            kind_of(stations, railway_of_line(line)),
             way,
             stations,
             tuple(arrivals),

@@ -8,6 +8,7 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.model.line import Line
+from turnback.model.railway import railway_of_line
 from turnback.readers.gtfs.legs import Leg
 from turnback.timetable.passing import through_every_station
 
@@ -58,7 +59,7 @@ def least_times(legs: Sequence[Leg], line: Line) -> tuple[Floats, Floats]:
         trip, way = leg.as_trip(line, ""), leg.direction
         inner = leg.stations[1:-1]
         dwells[way, inner] = np.minimum(dwells[way, inner], np.subtract(trip.departures, trip.arrivals)[1:-1])
-        trip = through_every_station(line, trip)
+        trip = through_every_station(railway_of_line(line), trip)
         sections = np.minimum(trip.stations[1:], trip.stations[:-1])
         runs[way, sections] = np.minimum(runs[way, sections], np.subtract(trip.arrivals[1:], trip.departures[:-1]))
     return runs, dwells

@@ -13,6 +13,7 @@ import numpy as np
 from turnback.basics.arrays import Bools, Floats, Ints
 from turnback.model.line import Line
 from turnback.model.problem import Rules
+from turnback.model.railway import railway_of_line
 from turnback.schedule.replan.withdrawal import Duties, withdraw
 from turnback.timetable.chaining import link_s
 from turnback.timetable.incident import Incident
@@ -106,7 +107,7 @@ def _times(line: Line, trips: Sequence[Trip], rules: Rules, incident: Incident, 
     way, first, last = np.zeros((3, count), dtype=np.int64)
     usual_runs, usual_dwells = (np.ceil([each[0], each[1, ::-1]]) for each in (line.runs_s, line.dwells_s))
     for k, given in enumerate(trips):
-        trip = through_every_station(line, given)
+        trip = through_every_station(railway_of_line(line), given)
         way[k], start = trip.direction, size - 1 - trip.stations[0] if trip.direction else trip.stations[0]
         first[k], last[k], calls = (
             start,
@@ -164,7 +165,7 @@ def _link(
             board.ready_s[k - 1] = stuck_s.get(k, -np.inf)
         else:
             board.after[k], board.to_pool[k - 1], board.starts_s[k] = k - 1, False, stuck_s.get(k, -np.inf)
-            board.link_s[k] = min(gap_s, math.ceil(link_s(line, [one], [other])[0, 0]))
+            board.link_s[k] = min(gap_s, math.ceil(link_s(railway_of_line(line), one, other)))
     home, goes_home = duty[0].stations[0], duty[-1].stations[-1] in depots
     board.stands[number, 0], board.stands[end, 1], board.to_pool[end] = home in depots, goes_home, goes_home and pooled
     board.parked[home] += home in depots

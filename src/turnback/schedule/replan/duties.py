@@ -12,6 +12,7 @@ import numpy as np
 
 from turnback.basics.arrays import Bools
 from turnback.model.line import Line
+from turnback.model.railway import railway_of_line
 from turnback.schedule.replan.board import POOL, Setup
 from turnback.schedule.replan.timing import Timing
 from turnback.timetable.layovers import with_layovers
@@ -59,7 +60,7 @@ def trips_of(timetable: Timetable, setup: Setup, runs: Bools, timing: Timing) ->
         name = _unused(old.name, names) if old.name in used else old.name
         used.add(name)
         times = (tuple(np.rint(each[k, calls]).astype(int).tolist()) for each in (timing.arrives_s, timing.departs_s))
-        kind = old.kind if old.kind == "empty" else kind_of(stations, line.size)
+        kind = old.kind if old.kind == "empty" else kind_of(stations, railway_of_line(line))
         new = replace(old, train=train, name=name, kind=kind, stations=stations)
         made[replace(new, arrivals=next(times), departures=next(times))] = old
     return with_layovers(made, timetable)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from turnback.model.line import Line
+from turnback.model.railway import railway_of_line
 from turnback.timetable.incident import Incident
 from turnback.timetable.trip import Trip, kind_of
 
@@ -21,7 +22,7 @@ class Duties(NamedTuple):
 def part_of(line: Line, trip: Trip, first: int, last: int) -> Trip:
     """Return a trip from one of its calls to another."""
     calls = slice(first, last + 1)
-    kind = trip.kind if trip.kind == "empty" else kind_of(trip.stations[calls], line.size)
+    kind = trip.kind if trip.kind == "empty" else kind_of(trip.stations[calls], railway_of_line(line))
     return replace(
         trip, kind=kind, stations=trip.stations[calls], arrivals=trip.arrivals[calls], departures=trip.departures[calls]
     )

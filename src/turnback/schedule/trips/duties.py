@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from turnback.model.line import Line
+from turnback.model.railway import railway_of_line
 from turnback.schedule.rostering import with_trains
 from turnback.schedule.trips.draft import Draft, in_order
 from turnback.schedule.trips.limits import limits_of
@@ -30,7 +31,8 @@ def trips_of(line: Line, railway: Railway, draft: Draft) -> tuple[Trip, ...] | N
         stations = tuple(range(origin, end + step, step))
         arrives_s = tuple(path_s + arrivals[way][station] for station in stations)
         departs_s = tuple(path_s + departures[way][station] for station in stations)
-        return Trip("", "", "empty" if is_empty else kind_of(stations, line.size), way, stations, arrives_s, departs_s)
+        kind = "empty" if is_empty else kind_of(stations, railway_of_line(line))
+        return Trip("", "", kind, way, stations, arrives_s, departs_s)
 
     runs, service = [], served(railway, draft)
     for k, (first, boards, alights, last) in enumerate(zip(draft.first, *service, draft.last, strict=True)):
