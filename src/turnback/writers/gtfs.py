@@ -9,13 +9,16 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from turnback._version import __version__
 from turnback.basics.clock import hhmmss
 from turnback.basics.text import csv_text
 from turnback.model.railway import Railway
+from turnback.timetable.replacement import Service, days_without
 from turnback.timetable.trip import Trip
 
-WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SERVICE = "day"
 _METRO = "1"
 _PLACEHOLDER_URL = "https://example.org"
@@ -93,7 +96,7 @@ def new_feed(railway: Railway, trips: Sequence[Trip], dates: Sequence[dt.date], 
         )
         for trip in trips
     }
-    weekly, exceptions = calendar_rows(_SERVICE, dates, dates[0], dates[-1])
+    weekly, exceptions = calendar_rows(_SERVICE, Service.on(dates))
     tables = {
         "agency": [agency],
         "feed_info": [about],
@@ -117,25 +120,22 @@ def stop_row(railway: Railway, station: int, stop: str) -> Row:
     return {"stop_id": stop, "stop_name": railway.stations[station], "stop_lat": lat, "stop_lon": lon}
 
 
-def calendar_rows(service: str, dates: Sequence[dt.date], first: dt.date, last: dt.date) -> tuple[list[Row], list[Row]]:
-    """Return the rows of calendar.txt and calendar_dates.txt that give just these dates.
+def calendar_rows(name: str, service: Service) -> tuple[list[Row], list[Row]]:
+    """Return the rows of calendar.txt and calendar_dates.txt that give just a service's days.
 
-    From `first` to `last`, each day of the week runs if it mostly does. All else is an exception.
+    Within its weekly span, each day of the week runs if it mostly does. All else is an exception.
     """
-    wanted = {date.toordinal() for date in dates}
-    inside = [day for day in wanted if first.toordinal() <= day <= last.toordinal()]
-    span = range(min(inside, default=1), max(inside, default=0) + 1)
-    by_weekday = [span[(weekday + 1 - span.start) % 7 :: 7] for weekday in range(7)]
-    runs = [2 * len(wanted.intersection(days)) > len(days) for days in by_weekday]
-    usual = set(itertools.chain(*itertools.compress(by_weekday, runs)))
-    exceptions = [
-        {"service_id": service, "date": _date(day), "exception_type": "1" if day in wanted else "2"}
-        for day in sorted(wanted ^ usual)
-    ]
-    if not usual:
+    inside = service.days[(service.days >= service.weekly.start) & (service.days < service.weekly.stop)]
+    span = np.arange(inside[0], inside[-1] + 1) if len(inside) else inside
+    runs = 2 * np.bincount((inside - 1) % 7, minlength=7) > np.bincount((span - 1) % 7, minlength=7)
+    usual = span[runs[(span - 1) % 7]]
+    added, removed = days_without(service.days, usual).tolist(), days_without(usual, service.days).tolist()
+    kinds = dict.fromkeys(added, "1") | dict.fromkeys(removed, "2")
+    exceptions = [{"service_id": name, "date": _date(day), "exception_type": kinds[day]} for day in sorted(kinds)]
+    if not runs.any():
         return [], exceptions
-    week = {name: str(int(flag)) for name, flag in zip(WEEK, runs, strict=True)}
-    return [{"service_id": service, **week, "start_date": _date(span[0]), "end_date": _date(span[-1])}], exceptions
+    week = {day: str(int(flag)) for day, flag in zip(_WEEK, runs, strict=True)}
+    return [{"service_id": name, **week, "start_date": _date(span[0]), "end_date": _date(span[-1])}], exceptions
 
 
 def _date(day: int) -> str:

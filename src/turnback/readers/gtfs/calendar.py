@@ -17,6 +17,7 @@ from turnback.errors import InputError
 from turnback.readers.gtfs.feed import Feed
 from turnback.readers.gtfs.trips import FeedTrip
 from turnback.readers.spellings.dates import readings
+from turnback.timetable.replacement import Service
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS_SEARCHED = 800
@@ -71,6 +72,17 @@ class Calendar:
     def services(self, date: dt.date) -> frozenset[str]:
         """Return the services with trips by day on a date."""
         return frozenset(self._on(date.toordinal()) - self._night)
+
+    def service(self, name: str) -> Service:
+        """Return all the days of one service."""
+        rows = [(range(first, last + 1), np.array(week)) for own, first, last, week in self._weekly if own == name]
+        runs = np.zeros(dt.date.max.toordinal() + 1, dtype=bool)
+        for span, week in rows:
+            runs[span.start : span.stop] |= week[(np.arange(span.start, span.stop) - 1) % 7]
+        for day, changes in self._exceptions.items():
+            runs[day] = changes.get(name, runs[day])
+        weekly = range(min((s.start for s, _ in rows), default=0), max((s.stop for s, _ in rows), default=0))
+        return Service(np.flatnonzero(runs), weekly)
 
     def usual(self, weekdays: Collection[int]) -> dt.date | None:
         """Return the first date that has the services which run most often on these days of the week."""
