@@ -36,5 +36,5 @@ def longest_stand_s(timetable):
 
 def complaints(day, timetable):
     """Return the checker's faults, and the hours and headways that are missed."""
-    misses = missed_standards(timetable.trips, day.line, day.rules, day.service)
+    misses = missed_standards(timetable, day.rules, day.service)
     return find_faults(timetable, day.rules, day.trains.fleet) + [miss for miss in misses if miss.rule != "spacing"]

@@ -16,7 +16,7 @@ from turnback.timetable.timetable import Timetable
 def assert_sound_hours(grid, day):
     line, common, trips = grid.line, grid.common, day.trips
     assert find_faults(Timetable(line, trips), common.rules, common.trains.fleet) == []
-    assert missed_standards(trips, line, common.rules, (grid.edges[0], grid.edges[-1])) == []
+    assert missed_standards(Timetable(line, trips), common.rules, (grid.edges[0], grid.edges[-1])) == []
     assert day.trains == len({trip.train for trip in trips})
 
     km = {

@@ -49,7 +49,7 @@ STANDARDS = {"service", "max_headway", "spacing", "skipped_stop"}
 def rules_broken(changes=None, more=(), line=LINE, rules=RULES, fleet=3, service=(1000, 1600), trains_from="timetable"):
     trips = (*filter(None, ((changes or {}).get(each.name, each) for each in GOOD)), *more)
     faults = {fault.rule for fault in find_faults(Timetable(line, trips, trains_from), rules, fleet)}
-    misses = {miss.rule for miss in missed_standards(trips, line, rules, service)}
+    misses = {miss.rule for miss in missed_standards(Timetable(line, trips), rules, service)}
     assert not faults & STANDARDS and misses <= STANDARDS
     return faults | misses
 
@@ -131,7 +131,7 @@ def test_a_station_has_its_own_tracks():
 @pytest.mark.parametrize(("late_s", "missed"), [(600, False), (601, True)])
 def test_one_terminal_may_open_a_headway_late(late_s, missed):
     trips = [trip("1", "u", "full", 0, 3, 1000), trip("1", "d", "full", 3, 0, 1000 + late_s)]
-    assert bool(missed_standards(trips, LINE, RULES, (1000, 1000))) == missed
+    assert bool(missed_standards(Timetable(LINE, tuple(trips)), RULES, (1000, 1000))) == missed
 
 
 @pytest.mark.parametrize("trains_from", ["block_id", "chaining"])

@@ -11,13 +11,13 @@ from turnback.commands.result import Result
 from turnback.commands.timetables import Given, named_timetable, paths_of, remark_on_company
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import service_of
-from turnback.timetable.checker import find_faults
+from turnback.timetable.checker import find_faults, not_checked
 from turnback.timetable.commitments import Commitment, broken_commitments
 from turnback.timetable.fault import Fault, by_rule
 from turnback.timetable.standards import missed_standards
 from turnback.timetable.trip import Trip
 from turnback.views import commitments
-from turnback.views.check import check_page, with_commitments
+from turnback.views.check import check_page, with_commitments, with_unchecked
 from turnback.views.page import Basis, Page
 
 
@@ -27,6 +27,8 @@ class CheckResult(Result):
 
     faults: tuple[Fault, ...]
     missed_standards: tuple[Fault, ...]
+    not_checked: tuple[str, ...]
+    """What could still stop it, since a scenario does not describe it."""
     trips: tuple[Trip, ...]
     trains_from: str
     """``timetable``, ``block_id`` or ``chaining``."""
@@ -42,6 +44,7 @@ class CheckResult(Result):
 
     def _lay_out(self, basis: Basis) -> Page:
         page = check_page(basis, self.trips, self.trains_from, self.faults, self.missed_standards, self._company)
+        page = with_unchecked(page, self.not_checked)
         return with_commitments(page, self.commitments, self.scenario.settings.day.keep) if self._is_compared else page
 
     def _figures(self) -> dict[str, Any]:
@@ -49,6 +52,7 @@ class CheckResult(Result):
             "runnable": self.runnable,
             "faults": [asdict(fault) for fault in self.faults],
             "missed_standards": [asdict(miss) for miss in self.missed_standards],
+            "not_checked": list(self.not_checked),
             "commitments": commitments_json(self.commitments, self.scenario.line),
             "by_rule": [
                 {"rule": rule, "severity": severity, "count": len(found)}
@@ -67,7 +71,7 @@ def check(scenario: Scenario, timetable: Given = None) -> CheckResult:
     checked = named_timetable(scenario, timetable, remarks)
     if (service := service_of(scenario, remarks)) is None:
         remarks.warn("day.service is not set, so the times of the first and last trains are not checked.")
-    misses = missed_standards(checked.trips, scenario.line, scenario.rules, service)
+    misses = missed_standards(checked, scenario.rules, service)
     for rule, found in by_rule(misses).items():
         remarks.warn(f"{rule}: {found[0].message}" + f" There are {len(found) - 1:,} more." * (len(found) > 1))
     keep, today = scenario.settings.day.keep, scenario.timetables.today(remarks) if timetable else None
@@ -84,6 +88,7 @@ def check(scenario: Scenario, timetable: Given = None) -> CheckResult:
         _also_read=paths_of(timetable),
         faults=tuple(find_faults(checked, scenario.rules, scenario.trains.fleet)),
         missed_standards=tuple(misses),
+        not_checked=tuple(not_checked(checked)),
         trips=checked.trips,
         trains_from=checked.trains_from,
         commitments=tuple(broken),

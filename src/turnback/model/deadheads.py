@@ -95,6 +95,6 @@ def _arrivals(railway: Railway, origin: Place) -> dict[int, dict[Link, Deadhead]
         came = way.links[-1]
         if found.setdefault(came[1], {}).setdefault(came, way) is way:
             for link in railway.leaving[came[1]]:
-                if railway.can_reverse[came[1]] or not railway.reverses(came, link):
+                if not railway.reverses(came, link) or railway.can_reverse(came):
                     run(way, railway.turn_s(came, link), link)
     return found

@@ -41,6 +41,11 @@ class Course:
         """Whether it ends where it starts."""
         return self.stations[0] == self.stations[-1]
 
+    @property
+    def can_turn(self) -> Bools:
+        """Where its trains can turn. A ring has no terminals, so its first station is one only if it is marked."""
+        return self.line.turnback if self.is_ring else self.line.can_turn
+
     def path(self, direction: int) -> tuple[int, ...]:
         """Return its stations in one direction's order of travel."""
         return self.stations[:: -1 if direction else 1]
@@ -131,19 +136,23 @@ class Railway:
 
     @cached_property
     def can_turn(self) -> Bools:
-        """Where a train may reverse. A ring has no terminals, so its first station is one only if it is marked."""
+        """Where some course's trains can turn."""
         flags = np.zeros(self.size, dtype=bool)
         for course in self.courses:
-            own = course.line.turnback if course.is_ring else course.line.can_turn
-            flags[np.array(course.stations)[own]] = True
+            flags[np.array(course.stations)[course.can_turn]] = True
         return flags
 
+    def can_reverse(self, came: Link) -> bool:
+        """Return whether a train may reverse at the end of a link: at a depot, or where trains of its pool can turn."""
+        return (came[1], self.pools[came]) in self._turns or any(depot.station == came[1] for depot in self.depots)
+
     @cached_property
-    def can_reverse(self) -> Bools:
-        """Where trains can turn, and the depots' stations."""
-        flags = self.can_turn.copy()
-        flags[[depot.station for depot in self.depots]] = True
-        return flags
+    def _turns(self) -> set[tuple[int, int]]:
+        return {
+            (station, self.pools[course.stations[0], course.stations[1]])
+            for course in self.courses
+            for station in itertools.compress(course.stations, course.can_turn)
+        }
 
     @cached_property
     def tracks_at(self) -> Ints:

@@ -53,7 +53,7 @@ def day_answer(project: Project, state: State, known: Sequence[Trip] = ()) -> di
     scenario, timetable = project.scenario(state.settings), project.timetable(state)
     result = replace(simulate(scenario, timetable), _shows_range=False)
     page = result.page
-    misses = missed_standards(timetable.trips, scenario.line, scenario.rules, service_of(scenario, Remarks()))
+    misses = missed_standards(timetable, scenario.rules, service_of(scenario, Remarks()))
     names, same = {trip.name for trip in timetable.trips}, set(map(id, known))
     findings = [(each, True) for each in result.faults] + [(each, False) for each in misses]
     return shown(project, result, page) | {

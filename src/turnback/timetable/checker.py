@@ -4,64 +4,67 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
-from turnback.basics.clock import DAY_S, hhmmss
-from turnback.model.line import Line
+from turnback.basics.clock import hhmmss
+from turnback.model.paths import path_through
 from turnback.model.problem import Rules
-from turnback.model.railway import railway_of_line
+from turnback.model.railway import Railway
 from turnback.timetable.chaining import link_s
+from turnback.timetable.conflicts import conflicts, still_out_next_day
+from turnback.timetable.empty_runs import Duty, by_pool
 from turnback.timetable.fault import HAIR_S, Fault
-from turnback.timetable.passing import through_every_station
 from turnback.timetable.routing import route_faults
 from turnback.timetable.running import LONGEST_STAND_S, trains_needed
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, kind_of
+from turnback.timetable.trip import Trip, end_of, kind_of, start_of
 
 _LONGEST_HALT_S = 120
 """Where trains cannot turn, one may go on as another trip the same way, but it blocks the line while it waits."""
 
+Moves = list[tuple[int, int]]
+"""The times at which a train comes (+1) and goes (-1)."""
+
 
 def find_faults(timetable: Timetable, rules: Rules, fleet: int) -> list[Fault]:
     """Return every fault. A feed is not held to what it cannot show: empty runs, depots, and stops at trips' ends."""
-    line, trips, published = timetable.line, timetable.trips, timetable.published
-    duties = defaultdict(list)
+    railway, trips, published = timetable.railway, timetable.trips, timetable.published
+    by_train = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: (trip.departures[0], trip.arrivals[-1])):
-        duties[trip.train].append(trip)
-    faults = [fault for trip in trips for fault in (*_route(trip, line), *_running(trip, line, published))]
-    last_nights = _still_out_next_day(trips, rules)
-    faults += _sections(
-        [through_every_station(railway_of_line(line), trip) for trip in (*last_nights, *trips)], line, rules
-    )
+        by_train[trip.train].append(trip)
+    duties = list(by_train.values())
+    faults = [fault for trip in trips for fault in (*_route(trip, railway), *_running(trip, railway, published))]
+    faults += conflicts(timetable, rules.min_headway_s)
     if not published:
-        faults += [fault for duty in duties.values() for fault in (*_nights(duty, line), *_links(duty, line, False))]
-        faults += _stations(list(duties.values()), line)
+        faults += [fault for duty in duties for fault in (*_nights(duty, railway), *_links(duty, railway, False))]
+        faults += _tracks(duties, railway, math.inf)
+        faults += _depots(duties, railway)
     elif timetable.trains_from == "block_id":
-        faults += [fault for duty in duties.values() for fault in _links(duty, line, True)]
-        faults += _turning(list(duties.values()), line)
+        faults += [fault for duty in duties for fault in _links(duty, railway, True)]
+        # In a long wait, a feed's train may have run empty to a depot.
+        faults += _tracks(duties, railway, LONGEST_STAND_S)
+    first_s = min((trip.departures[0] for trip in trips), default=0)
     if (trains := trains_needed(timetable)) > fleet:
         used = "are needed" if published else "are used"
         faults.append(Fault("fleet", f"{trains} trains {used}, but the fleet is {fleet}."))
-    elif last_nights:
+    elif last_nights := still_out_next_day(trips, first_s, rules.min_headway_s):
         faults += _out_at_once([*last_nights, *trips], fleet)
     return faults
 
 
-def _still_out_next_day(trips: Sequence[Trip], rules: Rules) -> list[Trip]:
-    """Return the trips that the next day's first trains could meet, at their times on that day."""
-    next_day_s = min((trip.departures[0] for trip in trips), default=0) + DAY_S
-    return [
-        replace(
-            trip,
-            name=f"{trip.name} of the night before",
-            arrivals=tuple(time_s - DAY_S for time_s in trip.arrivals),
-            departures=tuple(time_s - DAY_S for time_s in trip.departures),
-        )
-        for trip in trips
-        if trip.arrivals[-1] + rules.min_headway_s > next_day_s
-    ]
+def not_checked(timetable: Timetable) -> list[str]:
+    """Return what could still stop a timetable with no faults, since a scenario does not describe it."""
+    is_railway = not timetable.railway.is_one_line
+    matters = {
+        "signalling, beyond the least headway": True,
+        "flat crossings and single track, where trains in different directions meet": True,
+        "which platform each train takes at a junction": is_railway,
+        "which kinds of train may work which routes": is_railway,
+        "the fixed routes' own faults, and their trains between trips": bool(timetable.others),
+        "the empty runs that a feed does not show": timetable.published,
+    }
+    return [matter for matter, applies in matters.items() if applies]
 
 
 def _out_at_once(trips: Sequence[Trip], fleet: int) -> Iterator[Fault]:
@@ -70,101 +73,77 @@ def _out_at_once(trips: Sequence[Trip], fleet: int) -> Iterator[Fault]:
         yield Fault("fleet", f"{most} trains are out at {when}, with those of the night before; the fleet is {fleet}.")
 
 
-def _route(trip: Trip, line: Line) -> Iterator[Fault]:
-    names, ends = line.stations, (trip.stations[0], trip.stations[-1])
-    yield from route_faults(trip, railway_of_line(line))
-    if trip.kind not in ("empty", kind_of(trip.stations, railway_of_line(line))):
-        yield Fault(
-            "route", f"Trip {trip.name} is marked {trip.kind} but runs from {names[ends[0]]} to {names[ends[1]]}."
-        )
+def _route(trip: Trip, railway: Railway) -> Iterator[Fault]:
+    first, last = railway.stations[trip.stations[0]], railway.stations[trip.stations[-1]]
+    if faults := list(route_faults(trip, railway)):
+        yield from faults
+    elif trip.kind not in ("empty", kind_of(trip.stations, railway, trip.route)):
+        yield Fault("route", f"Trip {trip.name} is marked {trip.kind} but runs from {first} to {last}.")
 
 
-def _running(trip: Trip, line: Line, published: bool) -> Iterator[Fault]:
-    names, stations = line.stations, trip.stations
-    runs_s, dwells_s = line.least_runs_s[trip.direction].tolist(), line.least_dwells_s[trip.direction].tolist()
+def _running(trip: Trip, railway: Railway, published: bool) -> Iterator[Fault]:
+    if (path := path_through(railway, trip.stations, trip.route)) is None:
+        return
+    names, stations = railway.stations, trip.stations
+    runs_s, dwells_s = path.between_calls(path.least_runs_s).tolist(), path.least_dwells_s.tolist()
     # Many feeds give one time for each stop, and so count the dwells in the run times.
     shows_dwells = not published or trip.arrivals[1:-1] != trip.departures[1:-1]
-    for i, station in enumerate(stations):
-        dwell = trip.departures[i] - trip.arrivals[i]
-        held = trip.kind != "empty" and shows_dwells and (not published or 0 < i < len(stations) - 1)
-        if dwell < (least := dwells_s[station] if held else 0) - HAIR_S:
-            yield Fault("dwell", f"Trip {trip.name} stops {dwell} s at {names[station]}; the dwell is {least:g} s.")
-    for i, (here, there) in enumerate(itertools.pairwise(stations)):
-        run, least = trip.arrivals[i + 1] - trip.departures[i], sum(runs_s[min(here, there) : max(here, there)])
-        if run < least - HAIR_S:
-            section = f"{names[here]} → {names[there]}"
+    for i, place in enumerate(path.calls):
+        dwell, is_inner = trip.departures[i] - trip.arrivals[i], 0 < i < len(stations) - 1
+        must_stop = trip.kind != "empty" or (is_inner and path.stations[place - 1] == path.stations[place + 1])
+        held = must_stop and shows_dwells and (is_inner or not published)
+        if dwell < (least := dwells_s[place] if held else 0) - HAIR_S:
+            yield Fault("dwell", f"Trip {trip.name} stops {dwell} s at {names[stations[i]]}; the dwell is {least:g} s.")
+    for i, least in enumerate(runs_s):
+        if (run := trip.arrivals[i + 1] - trip.departures[i]) < least - HAIR_S:
+            section = f"{names[stations[i]]} → {names[stations[i + 1]]}"
             yield Fault("run_time", f"Trip {trip.name} takes {run} s for {section}; the run time is {least:g} s.")
 
 
-def _sections(trips: Sequence[Trip], line: Line, rules: Rules) -> Iterator[Fault]:
-    """Check each section's trains as they enter and leave it. Two trips are reported once, where they first clash."""
-    passing = defaultdict(list)
-    for trip in trips:
-        for i, pair in enumerate(itertools.pairwise(trip.stations)):
-            passing[pair].append((trip.departures[i], trip.arrivals[i + 1], trip.name))
-    found: dict[tuple[str, str, str], str] = {}
-    for (here, there), runs in passing.items():
-        runs.sort()
-        for (enters, leaves, one), (next_enters, next_leaves, other) in itertools.pairwise(runs):
-            gap = min(next_enters - enters, abs(next_leaves - leaves))
-            overtakes, is_close = next_leaves < leaves, gap < rules.min_headway_s - HAIR_S
-            if not (overtakes or is_close):
-                continue
-            where = f"{line.stations[here]} → {line.stations[there]} at {hhmmss(next_enters)}"
-            if overtakes:
-                found.setdefault(("overtaking", one, other), f"Trip {other} overtakes {one} on {where}.")
-            if is_close:
-                message = (
-                    f"Trips {one} and {other} are {gap} s apart on {where}; the least is {rules.min_headway_s:g} s."
-                )
-                found.setdefault(("min_headway", one, other), message)
-        # Trips that run through the station must leave it in the order in which they came.
-        came = {name: leaves for _, leaves, name in passing.get((2 * here - there, here), ())}
-        for (enters, _, one), (_, _, other) in itertools.pairwise(run for run in runs if run[2] in came):
-            if came[other] < came[one]:
-                message = f"Trip {one} overtakes {other} at {line.stations[here]} at {hhmmss(enters)}."
-                found.setdefault(("overtaking", other, one), message)
-    return (Fault(rule, message) for (rule, _, _), message in found.items())
-
-
-def _nights(duty: list[Trip], line: Line) -> Iterator[Fault]:
+def _nights(duty: Duty, railway: Railway) -> Iterator[Fault]:
     for station, verb in ((duty[0].stations[0], "starts"), (duty[-1].stations[-1], "ends")):
-        if all(depot.station != station for depot in line.depots):
-            yield Fault(
-                "depot", f"Train {duty[0].train} {verb} the day at {line.stations[station]}, which has no depot."
-            )
+        if all(depot.station != station for depot in railway.depots):
+            name = railway.stations[station]
+            yield Fault("depot", f"Train {duty[0].train} {verb} the day at {name}, which has no depot.")
 
 
-def _links(duty: list[Trip], line: Line, published: bool) -> Iterator[Fault]:
-    train, names, depots = duty[0].train, line.stations, {depot.station for depot in line.depots}
+def _links(duty: Duty, railway: Railway, published: bool) -> Iterator[Fault]:
     for one, other in itertools.pairwise(duty):
-        station, between = one.stations[-1], f"between trips {one.name} and {other.name}"
         wait = other.departures[0] - one.arrivals[-1] if published else other.arrivals[0] - one.departures[-1]
-        if other.stations[0] != station:
-            if not published or wait < link_s(railway_of_line(line), one, other) - HAIR_S:
-                jump = f"from {names[station]} to {names[other.stations[0]]} {between}"
-                yield Fault("continuity", f"Train {train} jumps {jump}" + f", in {wait} s" * published + ".")
-        elif one.direction != other.direction:
-            if not line.can_turn[station] and station not in depots:
-                yield Fault(
-                    "turnback", f"Train {train} reverses at {names[station]}, where trains cannot turn, {between}."
-                )
-            if wait < line.turnaround_s - HAIR_S:
-                least = f"the turnaround is {line.turnaround_s:g} s"
-                yield Fault(
-                    "turnaround", f"Train {train} has {wait} s to reverse at {names[station]} {between}; {least}."
-                )
-        elif wait < 0:
-            yield Fault("continuity", f"Train {train} starts trip {other.name} {-wait} s before it ends {one.name}.")
-        elif wait > _LONGEST_HALT_S and not (published or line.can_turn[station] or station in depots):
-            yield Fault(
-                "turnback", f"Train {train} stands {wait} s at {names[station]}, which has no track for it, {between}."
-            )
+        if one.stations[-1] == other.stations[0]:
+            yield from _turn(one, other, wait, railway, published)
+        elif not published or wait < link_s(railway, one, other) - HAIR_S:
+            here, there = railway.stations[one.stations[-1]], railway.stations[other.stations[0]]
+            jump = f"from {here} to {there} between trips {one.name} and {other.name}"
+            yield Fault("continuity", f"Train {one.train} jumps {jump}" + f", in {wait} s" * published + ".")
 
 
-def _stands(duties: list[list[Trip]], longest_s: float = math.inf) -> dict[int, list[tuple[int, int]]]:
-    """Return, for each station, when a train begins (+1) and ends (-1) a stand between two trips."""
-    moves: dict[int, list[tuple[int, int]]] = defaultdict(list)
+def _turn(one: Trip, other: Trip, wait: int, railway: Railway, published: bool) -> Iterator[Fault]:
+    """Check a train's wait at the station where one trip ends and the next starts."""
+    came, goes = end_of(railway, one), start_of(railway, other)
+    if isinstance(came, int) or isinstance(goes, int):
+        return
+    train, name, between = one.train, railway.stations[came[1]], f"between trips {one.name} and {other.name}"
+    is_joined = railway.turn_s(came, goes) < math.inf
+    if is_joined and railway.reverses(came, goes):
+        if not railway.can_reverse(came):
+            yield Fault("turnback", f"Train {train} reverses at {name}, where trains cannot turn, {between}.")
+        if wait < railway.turnaround_s - HAIR_S:
+            least = f"the turnaround is {railway.turnaround_s:g} s"
+            yield Fault("turnaround", f"Train {train} has {wait} s to reverse at {name} {between}; {least}.")
+    elif wait < 0:
+        yield Fault("continuity", f"Train {train} starts trip {other.name} {-wait} s before it ends {one.name}.")
+    elif published:  # a block that goes on to another line shows that there is a way
+        return
+    elif not is_joined:
+        yield Fault("continuity", f"Train {train} changes lines at {name}, where no track joins them, {between}.")
+    elif wait > _LONGEST_HALT_S and not railway.can_reverse(came):
+        yield Fault("turnback", f"Train {train} stands {wait} s at {name}, which has no track for it, {between}.")
+
+
+def _stands(duties: Sequence[Duty], longest_s: float) -> dict[int, Moves]:
+    """Return each station's stands between two trips."""
+    moves: dict[int, Moves] = defaultdict(list)
     for duty in duties:
         for one, other in itertools.pairwise(duty):
             if one.stations[-1] == other.stations[0] and 0 < other.arrivals[0] - one.departures[-1] <= longest_s:
@@ -172,47 +151,42 @@ def _stands(duties: list[list[Trip]], longest_s: float = math.inf) -> dict[int, 
     return moves
 
 
-def _fullest(changes: list[tuple[int, int]]) -> tuple[int, str]:
-    changes = sorted(changes)
-    levels = list(itertools.accumulate(change for _, change in changes))
-    return max(levels), hhmmss(max(changes[levels.index(max(levels))][0], 0))
+def _fullest(moves: Moves) -> tuple[int, str]:
+    moves = sorted(moves)
+    levels = list(itertools.accumulate(change for _, change in moves))
+    return max(levels), hhmmss(max(moves[levels.index(max(levels))][0], 0))
 
 
-def _tracks(station: int, changes: list[tuple[int, int]], line: Line) -> Iterator[Fault]:
-    (most, when), tracks = _fullest(changes), line.tracks_at[station]
-    if most > tracks:
-        name = line.stations[station]
-        yield Fault("turnback_tracks", f"{most} trains stand at {name} at {when}; it has tracks for {tracks}.")
+def _tracks(duties: Sequence[Duty], railway: Railway, longest_s: float) -> Iterator[Fault]:
+    """Check the stations with no depot. Lines that only cross at one each have their own tracks there."""
+    depots = {depot.station for depot in railway.depots}
+    for pool in by_pool(railway, duties):
+        for station, moves in sorted(_stands(pool, longest_s).items()):
+            (most, when), name, tracks = _fullest(moves), railway.stations[station], railway.tracks_at[station]
+            if most > tracks and station not in depots:
+                yield Fault("turnback_tracks", f"{most} trains stand at {name} at {when}; it has tracks for {tracks}.")
 
 
-def _turning(duties: list[list[Trip]], line: Line) -> Iterator[Fault]:
-    """Check a feed's tracks. In a long wait, its train may have run empty to a depot."""
-    for station, changes in sorted(_stands(duties, LONGEST_STAND_S).items()):
-        if all(depot.station != station for depot in line.depots):
-            yield from _tracks(station, changes, line)
-
-
-def _stations(duties: list[list[Trip]], line: Line) -> Iterator[Fault]:
-    starts, ends = Counter(d[0].stations[0] for d in duties), Counter(d[-1].stations[-1] for d in duties)
-    berths = {depot.station: depot.berths for depot in line.depots}
-    moves = _stands(duties)
-    for duty in duties:
-        if duty[0].stations[0] in berths:
-            moves[duty[0].stations[0]] += [(-1, 1), (duty[0].arrivals[0], -1)]
-        if duty[-1].stations[-1] in berths:
-            moves[duty[-1].stations[-1]].append((duty[-1].departures[-1], 1))
-    for station, changes in sorted(moves.items()):
-        if station not in berths:
-            yield from _tracks(station, changes, line)
+def _depots(duties: Sequence[Duty], railway: Railway) -> Iterator[Fault]:
+    """Check each depot. Lines that only cross at one share its berths, but each must get its own trains back."""
+    pools, stands = by_pool(railway, duties), _stands(duties, math.inf)
+    for depot in sorted(railway.depots, key=lambda depot: depot.station):
+        station, name, moves = depot.station, railway.stations[depot.station], stands[depot.station]
+        lines = len({railway.pools[link] for link in railway.leaving[station]})
+        night = 0
+        for pool in pools:
+            out_s = [duty[0].arrivals[0] for duty in pool if duty[0].stations[0] == station]
+            in_s = [duty[-1].departures[-1] for duty in pool if duty[-1].stations[-1] == station]
+            moves += [(-1, len(out_s)), *((time_s, -1) for time_s in out_s), *((time_s, 1) for time_s in in_s)]
+            night += max(len(out_s), len(in_s))
+            if len(out_s) != len(in_s):
+                whose = f" for route {pool[0][0].route}" * (lines > 1)
+                counts = f"with {len(out_s)} trains{whose} and ends it with {len(in_s)}"
+                yield Fault("depot_balance", f"The depot at {name} starts the day {counts}.")
+        if depot.berths is None or not moves:
             continue
-        name, tracks, (most, when) = line.stations[station], line.tracks_at[station], _fullest(changes)
-        if starts[station] != ends[station]:
-            message = (
-                f"The depot at {name} starts the day with {starts[station]} trains and ends it with {ends[station]}."
-            )
-            yield Fault("depot_balance", message)
-        room, night = berths[station], max(starts[station], ends[station])
-        if room is not None and night > room:
+        (most, when), room, tracks = _fullest(moves), depot.berths, railway.tracks_at[station] * lines
+        if night > room:
             yield Fault("berths", f"{night} trains spend the night at {name}, which has {room} berths.")
-        elif room is not None and most > room + tracks:
+        elif most > room + tracks:
             yield Fault("berths", f"{most} trains are at {name} at {when}; it has {room} berths and {tracks} tracks.")

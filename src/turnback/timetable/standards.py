@@ -3,29 +3,94 @@
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from turnback.basics.clock import Span, hhmmss
 from turnback.basics.text import listing
 from turnback.model.line import Line
+from turnback.model.paths import path_through
 from turnback.model.problem import Rules
-from turnback.model.railway import railway_of_line
+from turnback.model.railway import Railway
 from turnback.timetable.fault import HAIR_S, Fault
 from turnback.timetable.routing import in_order
-from turnback.timetable.trip import Trip
+from turnback.timetable.timetable import Timetable
+from turnback.timetable.trip import Trip, path_of
 
 _UNEVEN_SHARE, _UNEVEN_S = 0.25, 60
 """A short trip may be off its even place by a quarter of the even spacing, or by a minute if that is more."""
 
 
-def missed_standards(trips: Sequence[Trip], line: Line, rules: Rules, service: Span | None) -> list[Fault]:
-    """Return every miss. With no `service`, the times of the first and last trains are not checked."""
+def missed_standards(timetable: Timetable, rules: Rules, service: Span | None) -> list[Fault]:
+    """Return every miss. With no `service`, the times of the first and last trains are not checked.
+
+    One line is judged by its full-length trains. A railway's courses may each run for only a part of the day, or take
+    turns on a trunk, so it is judged by all the trains at each platform.
+    """
+    railway, trips = timetable.railway, timetable.given
+    if railway.is_one_line:
+        misses = _by_full_trains(trips, timetable.line, rules, service)
+    else:
+        misses = [*_opening(timetable, service), *_long_gaps(timetable, rules)]
+    return [*misses, *(miss for trip in trips for miss in _skipping(trip, railway))]
+
+
+class Gap(NamedTuple):
+    """The time between two passenger trains that leave a station by the same link."""
+
+    seconds: int
+    station: int
+    until_s: int
+    trips: tuple[str, str]
+
+
+def platform_gaps(timetable: Timetable) -> Iterator[Gap]:
+    """Yield the gaps on the planned routes' links. The fixed routes' trains fill them too."""
+    railway, leaving = timetable.railway, defaultdict(list)
+    for trip in (*timetable.given, *timetable.others):
+        if trip.kind != "empty" and (path := path_through(railway, trip.stations, trip.route)):
+            for place, leaves_s in zip(path.calls[:-1], trip.departures, strict=False):
+                leaving[path.links[place]].append((leaves_s, trip.name))
+    planned = [course.path(way) for course in railway.courses if course.planned for way in (0, 1)]
+    for link in dict.fromkeys(link for path in planned for link in itertools.pairwise(path)):
+        for (from_s, one), (until_s, other) in itertools.pairwise(sorted(leaving[link])):
+            yield Gap(until_s - from_s, link[0], until_s, (one, other))
+
+
+def _long_gaps(timetable: Timetable, rules: Rules) -> Iterator[Fault]:
+    """Report each pair of trips once, where they are furthest apart."""
+    long = sorted(gap for gap in platform_gaps(timetable) if gap.seconds > rules.max_headway_s + HAIR_S)
+    for gap in sorted({gap.trips: gap for gap in long}.values(), key=lambda gap: gap.until_s):
+        yield Fault(
+            "max_headway",
+            f"Trips {gap.trips[0]} and {gap.trips[1]} leave {timetable.railway.stations[gap.station]} {gap.seconds} s "
+            f"apart at {hhmmss(gap.until_s)}, with none between; the most is {rules.max_headway_s:g} s.",
+        )
+
+
+def _opening(timetable: Timetable, service: Span | None) -> Iterator[Fault]:
+    running = {trip.route for trip in timetable.given if trip.kind != "empty"}
+    if len(timetable.railway.routes) > 1 or not running:
+        for route in timetable.railway.routes:
+            if route not in running:
+                yield Fault("service", f"No train of route {route} takes riders.")
+    if service and running:
+        first_s, last_s = timetable.span
+        if first_s > service[0]:
+            yield Fault(
+                "service", f"The first train leaves at {hhmmss(first_s)}; service starts at {hhmmss(service[0])}."
+            )
+        if last_s < service[1]:
+            yield Fault("service", f"The last train leaves at {hhmmss(last_s)}; service ends at {hhmmss(service[1])}.")
+
+
+def _by_full_trains(trips: Sequence[Trip], line: Line, rules: Rules, service: Span | None) -> list[Fault]:
     ways = [sorted((t for t in trips if t.direction == d), key=lambda trip: trip.departures[0]) for d in (0, 1)]
     starts = [[trip.departures[0] for trip in way if trip.kind == "full"] for way in ways]
     return [
         *_hours(starts, (line.stations[0], line.stations[-1]), rules, service),
         *(miss for way in ways for miss in _gaps(way, line, rules)),
-        *(miss for trip in trips for miss in _skipping(trip, line)),
     ]
 
 
@@ -47,12 +112,13 @@ def _hours(starts: list[list[int]], terminals: tuple[str, str], rules: Rules, se
                 )
 
 
-def _skipping(trip: Trip, line: Line) -> Iterator[Fault]:
-    if trip.kind != "empty" and in_order(railway_of_line(line), trip):
-        low, high = sorted((trip.stations[0], trip.stations[-1]))
-        if len(trip.stations) <= high - low:
-            skipped = listing((line.stations[s] for s in range(low, high) if s not in trip.stations), 4)
-            yield Fault("skipped_stop", f"Trip {trip.name} does not call at {skipped}.")
+def _skipping(trip: Trip, railway: Railway) -> Iterator[Fault]:
+    if trip.kind != "empty" and in_order(railway, trip):
+        path = path_of(railway, trip)
+        if len(path.calls) < len(path.stations):
+            skipped = sorted(station for place, station in enumerate(path.stations) if place not in path.calls)
+            names = listing((railway.stations[station] for station in skipped), 4)
+            yield Fault("skipped_stop", f"Trip {trip.name} does not call at {names}.")
 
 
 def _gaps(trips: list[Trip], line: Line, rules: Rules) -> Iterator[Fault]:

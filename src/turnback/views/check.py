@@ -56,6 +56,11 @@ def check_page(
     return Page(basis, title, lead, notes=notes, details=lambda: tables)
 
 
+def with_unchecked(page: Page, matters: Sequence[str]) -> Page:
+    """Add what the checker does not look at."""
+    return replace(page, notes=[*page.notes, f"Not checked: {'; '.join(matters)}."])
+
+
 def with_commitments(page: Page, broken: Sequence[Commitment], keep: Collection[Keep]) -> Page:
     """Add which of today's commitments the timetable keeps."""
     line = page.basis.line

@@ -88,6 +88,6 @@ def _is_allowed(task: Task, timetable: Timetable) -> bool:
         and (task.short_turns or all(trip.kind == "full" for trip in passenger_trips))
         and (task.max_stand_s is None or max(stands_s, default=0) <= task.max_stand_s)
         and excess_km(task.budget, km_of(timetable)) <= HAIR_KM
-        and all(miss.rule != "max_headway" for miss in missed_standards(trips, day.line, day.rules, None))
+        and all(miss.rule != "max_headway" for miss in missed_standards(timetable, day.rules, None))
         and not find_faults(timetable, day.rules, day.trains.fleet)
     )

@@ -219,5 +219,5 @@ def _timetable(task: Task, search: Search, day: Settled) -> Timetable | None:
 
 def _passes(task: Task, timetable: Timetable) -> bool:
     day = task.day
-    misses = missed_standards(timetable.trips, day.line, day.rules, day.service)
+    misses = missed_standards(timetable, day.rules, day.service)
     return all(miss.rule == "spacing" for miss in misses) and not find_faults(timetable, day.rules, day.trains.fleet)
