@@ -22,6 +22,7 @@ LINE = Line(
     np.ones(3, bool),
     depots=(Depot(0),),
 )
+RAILWAY = railway_of_line(LINE)
 RULES = CrewRules(frozenset({0, 2}), 445 * 60, 360 * 60, 180 * 60, 1800, 300, 600)
 
 
@@ -31,7 +32,7 @@ def trip(train, name, stations, start_min, run_min=20, kind=None):
     arrivals = [departures[0], *(each - 60 for each in departures[1:])]
     departures[-1] = arrivals[-1]
     way = int(stations[1] < stations[0])
-    kind = kind or kind_of(stations, railway_of_line(LINE))
+    kind = kind or kind_of(stations, RAILWAY)
     return Trip(train, name, kind, way, tuple(stations), tuple(arrivals), tuple(departures))
 
 
@@ -75,7 +76,7 @@ def best_crew(trips, rules):
 
     def extend(chain, runs, last):
         duty = Duty("D", chain[0].start_s - rules.sign_on_s, chain[-1].end_s + rules.sign_on_s, tuple(chain))
-        broken = {fault.rule for fault in crew_faults(LINE, trips, [duty], rules)} - {"drivers"}
+        broken = {fault.rule for fault in crew_faults(RAILWAY, trips, [duty], rules)} - {"drivers"}
         if not broken and runs:
             cheapest[runs] = min(cheapest.get(runs, math.inf), duty.paid_s)
         for piece, a, b in pieces if broken <= {"sign_off", "max_continuous"} else ():

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.oracles.crew import LINE, RULES, trip
+from tests.oracles.crew import RAILWAY, RULES, trip
 from turnback.timetable.crew_checker import crew_faults
 from turnback.timetable.crew_duty import Duty, Piece
 
@@ -33,8 +33,10 @@ RIDE_UP, RIDE_DOWN = (
 
 
 def test_a_duty_at_every_limit_has_no_faults():
-    assert crew_faults(LINE, TRIPS, [GOOD], replace(TIGHT, **SPELL)) == []
-    assert crew_faults(LINE, TRIPS, [GOOD, duty(replace(A, activity="ride"), replace(B, activity="ride"))], TIGHT) == []
+    assert crew_faults(RAILWAY, TRIPS, [GOOD], replace(TIGHT, **SPELL)) == []
+    assert (
+        crew_faults(RAILWAY, TRIPS, [GOOD, duty(replace(A, activity="ride"), replace(B, activity="ride"))], TIGHT) == []
+    )
 
 
 @pytest.mark.parametrize(
@@ -60,4 +62,4 @@ def test_a_duty_at_every_limit_has_no_faults():
     ],
 )
 def test_each_kind_of_fault_is_caught_alone(rule, duties, changes):
-    assert {fault.rule for fault in crew_faults(LINE, TRIPS, duties, replace(TIGHT, **changes))} == {rule}
+    assert {fault.rule for fault in crew_faults(RAILWAY, TRIPS, duties, replace(TIGHT, **changes))} == {rule}

@@ -52,7 +52,7 @@ class CrewResult(Result):
         return crew_files(self.scenario, self._timetable, self._crew, folder, self.remarks)
 
     def _figures(self) -> dict[str, Any]:
-        names = self.scenario.line.stations
+        names = self._timetable.railway.stations
         return {
             "status": self.status,
             **{name: getattr(self, name) for name in _FIGURES},

@@ -34,7 +34,7 @@ def crew_of(
     from turnback.basics.compiled import on_compiling
     from turnback.schedule.crew.planner import plan_crew
 
-    line, rules = scenario.line, crew_rules_of(scenario)
+    railway, rules = timetable.railway, crew_rules_of(scenario)
     for train, duty in duties_of(timetable.trips).items():
         for one, other in itertools.pairwise(duty):
             if other.departures[0] < one.arrivals[-1]:
@@ -46,7 +46,7 @@ def crew_of(
     if added := trips[len(timetable.trips) :]:
         remarks.assume(
             f"To join the trips of {name} and reach relief stations, {counted(len(added), 'empty run')} of "
-            f"{sum(trip_km(timetable.railway, trip) for trip in added):,.0f} km in all are assumed, and need drivers."
+            f"{sum(trip_km(railway, trip) for trip in added):,.0f} km in all are assumed, and need drivers."
         )
     if min(trip.departures[0] for trip in trips) < rules.sign_on_s:
         raise InputError(
@@ -54,7 +54,7 @@ def crew_of(
             "like 24:05:00, or lower crew.sign_on_min."
         )
     remarks.assume(
-        f"Drivers change at {listing(line.stations[station] for station in sorted(rules.relief))}, where a standing "
+        f"Drivers change at {listing(railway.stations[station] for station in sorted(rules.relief))}, where a standing "
         "train needs none. Breaks are paid. Moves within a depot are not counted."
     )
     if scenario.settings.crew.model_fields_set <= {"relief"}:
@@ -62,7 +62,7 @@ def crew_of(
             "The limits on duties are defaults, most of them reported for Delhi's Pink Line. Set yours in [crew]."
         )
     with on_compiling(lambda: progress(COMPILING, 0, 1)):
-        return plan_crew(line, trips, rules, progress)
+        return plan_crew(railway, trips, rules, progress)
 
 
 def outlays_of(
@@ -107,10 +107,11 @@ def _remark_on_energy(scenario: Scenario, scored: Score, name: str, remarks: Rem
     remarks.assume("Energy is an estimate for level track with no coasting" + f", with {train}" * bool(defaults) + ".")
     if too_fast := scored.energy.too_fast:
         trip, stations, run_s, least_s = too_fast[0]
+        names = scored.timetable.railway.stations
         remarks.warn(
             f"The train cannot make {counted(len(too_fast), 'run time')} of {name}, and those runs' energy is that of "
             f"its best. At worst, trip {trip} has {run_s:.0f} s for "
-            f"{' → '.join(scenario.line.stations[s] for s in stations)} and needs {least_s:.0f}. Check the km, the run "
+            f"{' → '.join(names[s] for s in stations)} and needs {least_s:.0f}. Check the km, the run "
             "times and [energy]."
         )
 

@@ -8,26 +8,26 @@ from collections.abc import Iterator, Sequence
 
 from turnback.basics.clock import hhmmss
 from turnback.model.crew_rules import CrewRules
-from turnback.model.line import Line
+from turnback.model.railway import Railway
 from turnback.timetable.crew_duty import Duty, Piece
 from turnback.timetable.fault import Fault
 from turnback.timetable.trip import Trip
 
 
-def crew_faults(line: Line, trips: Sequence[Trip], duties: Sequence[Duty], rules: CrewRules) -> list[Fault]:
+def crew_faults(railway: Railway, trips: Sequence[Trip], duties: Sequence[Duty], rules: CrewRules) -> list[Fault]:
     """Return every fault."""
     by_train = defaultdict(list)
     for trip in trips:
         by_train[trip.train].append(trip)
-    faults = list(_cover(line, trips, duties))
+    faults = list(_cover(railway, trips, duties))
     for duty in duties:
-        found = [each for piece in duty.pieces for each in _piece(line, by_train[piece.train], piece, rules)]
-        found += [*_joins(line, duty, rules), *_lengths(duty, rules)]
+        found = [each for piece in duty.pieces for each in _piece(railway, by_train[piece.train], piece, rules)]
+        found += [*_joins(railway, duty, rules), *_lengths(duty, rules)]
         faults += [Fault(rule, f"Duty {duty.name} {text}.") for rule, text in found]
     return faults
 
 
-def _cover(line: Line, trips: Sequence[Trip], duties: Sequence[Duty]) -> Iterator[Fault]:
+def _cover(railway: Railway, trips: Sequence[Trip], duties: Sequence[Duty]) -> Iterator[Fault]:
     drives = defaultdict(list)
     for piece in (piece for duty in duties for piece in duty.pieces if piece.activity == "drive"):
         drives[piece.train].append(piece)
@@ -36,27 +36,27 @@ def _cover(line: Line, trips: Sequence[Trip], duties: Sequence[Duty]) -> Iterato
             # In times rounded to minutes a run may take no time, and then touches the drives on either side of it.
             drivers = sum(piece.start_s <= leaves_s and arrives_s <= piece.end_s for piece in drives[trip.train])
             if drivers == 0 or (drivers > 1 and leaves_s < arrives_s):
-                where = f"{line.stations[trip.stations[i]]} at {hhmmss(leaves_s)}"
+                where = f"{railway.stations[trip.stations[i]]} at {hhmmss(leaves_s)}"
                 yield Fault("drivers", f"Trip {trip.name} leaves {where} with {drivers} drivers.")
                 break
 
 
-def _piece(line: Line, trips: Sequence[Trip], piece: Piece, rules: CrewRules) -> Iterator[tuple[str, str]]:
+def _piece(railway: Railway, trips: Sequence[Trip], piece: Piece, rules: CrewRules) -> Iterator[tuple[str, str]]:
     for station in sorted({piece.origin, piece.destination} - rules.relief):
-        yield "relief", f"gets on or off {piece.train} at {line.stations[station]}, which is no relief station"
+        yield "relief", f"gets on or off {piece.train} at {railway.stations[station]}, which is no relief station"
     leaving = [t for t in trips if (piece.origin, piece.start_s) in zip(t.stations[:-1], t.departures, strict=False)]
     arriving = [
         t for t in trips if (piece.destination, piece.end_s) in zip(t.stations[1:], t.arrivals[1:], strict=True)
     ]
-    what = f"{piece.train} from {line.stations[piece.origin]} at {hhmmss(piece.start_s)}"
+    what = f"{piece.train} from {railway.stations[piece.origin]} at {hhmmss(piece.start_s)}"
     if not leaving or not arriving or piece.end_s < piece.start_s:
-        yield "train", f"is on {what} to {line.stations[piece.destination]}, but the train does not run so"
+        yield "train", f"is on {what} to {railway.stations[piece.destination]}, but the train does not run so"
     elif piece.activity == "ride" and not any(trip.kind != "empty" and trip in arriving for trip in leaving):
         yield "ride", f"rides {what}, which is not one passenger trip"
 
 
-def _joins(line: Line, duty: Duty, rules: CrewRules) -> Iterator[tuple[str, str]]:
-    names, first, last = line.stations, duty.pieces[0], duty.pieces[-1]
+def _joins(railway: Railway, duty: Duty, rules: CrewRules) -> Iterator[tuple[str, str]]:
+    names, first, last = railway.stations, duty.pieces[0], duty.pieces[-1]
     if min(first.start_s - duty.sign_on_s, duty.sign_off_s - last.end_s) < rules.sign_on_s:
         yield "sign_on", "has too little time to sign on or off"
     if first.origin != last.destination and not rules.sign_off_anywhere:

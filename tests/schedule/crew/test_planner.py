@@ -4,14 +4,18 @@ import numpy as np
 import pytest
 
 import turnback
-from tests.oracles.crew import LINE, RULES, best_crew, random_day, trip
+from tests.oracles.crew import RAILWAY, RULES, best_crew, random_day, trip
+from tests.railways import even_trips, railway, timetable
+from tests.railways import trip as run
 from turnback.basics.progress import silent
 from turnback.schedule.crew import cutting
 from turnback.schedule.crew.covering import Cover, approach
 from turnback.schedule.crew.planner import plan_crew
 from turnback.schedule.linear_program import Solver
 from turnback.solve.diagnosis import Diagnosis
+from turnback.timetable.crew_checker import crew_faults
 from turnback.timetable.crew_duty import Crew, Piece
+from turnback.timetable.relief_runs import with_relief_runs
 
 UP, DOWN = (0, 1, 2), (2, 1, 0)
 
@@ -22,13 +26,13 @@ def shuttle(count, train="T1", start_min=360, every_min=45):
 
 
 def cut(trips, **changes):
-    return plan_crew(LINE, trips, replace(RULES, **changes), silent)
+    return plan_crew(RAILWAY, trips, replace(RULES, **changes), silent)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_optimum_is_that_of_brute_force(seed):
     trips, rules = random_day(seed)
-    found, best = plan_crew(LINE, trips, rules, silent), best_crew(trips, rules)
+    found, best = plan_crew(RAILWAY, trips, rules, silent), best_crew(trips, rules)
     if best is None:
         assert isinstance(found, Diagnosis) and "bug" not in found.reason
     else:
@@ -40,7 +44,7 @@ def test_the_optimum_is_that_of_brute_force(seed):
 def test_the_bound_of_a_large_day_is_never_above_brute_force(seed, monkeypatch):
     monkeypatch.setattr(cutting, "_SMALL_LEGS", 0)
     trips, rules = random_day(seed)
-    found, best = plan_crew(LINE, trips, rules, silent), best_crew(trips, rules)
+    found, best = plan_crew(RAILWAY, trips, rules, silent), best_crew(trips, rules)
     if best is None:
         assert isinstance(found, Diagnosis) and "bug" not in found.reason
     else:
@@ -115,3 +119,25 @@ def test_the_first_order_method_agrees_with_highs():
     for _ in range(20):
         shares, duals = approach(cover, shares, duals, 300)
     assert [shares @ cover.costs, duals.sum()] == pytest.approx([Solver(cover.program()).solve()] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("shape", ["trunk", "triangle", "ring with a spur", "crossing"])
+def test_a_railways_trains_all_get_drivers(shape):
+    made = railway(shape, run_s=400)
+    relief = frozenset(depot.station for depot in made.depots)
+    trips = with_relief_runs(timetable(made, even_trips(made, 1800, until_s=8 * 3600)), relief)
+    rules = replace(RULES, relief=relief, sign_off_anywhere=True)
+    found = plan_crew(made, trips, rules, silent)
+    assert crew_faults(made, trips, found.duties, rules) == []
+    assert found.hours("drive") * 3600 >= sum(trip.arrivals[-1] - trip.departures[0] for trip in trips) - 1e-6
+
+
+def test_a_driver_rides_home_on_another_route():
+    made = railway("triangle", run_s=400)
+    red, blue, green = made.courses
+    out, on, home = run(red, 0, 30_000, "1"), run(green, 0, 33_000, "2"), run(blue, 1, 36_000, "3")
+    back = run(blue, 0, 30_000, "4")
+    rules = replace(RULES, relief=frozenset(depot.station for depot in made.depots))
+    found = plan_crew(made, [out, on, home, back], rules, silent)
+    assert sorted([piece.train for piece in duty.pieces] for duty in found.duties) == [["1", "2", "3"], ["4", "3"]]
+    assert found.hours("ride") * 3600 == 4 * 420 - 20

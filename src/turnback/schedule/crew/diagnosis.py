@@ -12,7 +12,7 @@ import numpy as np
 from turnback.basics.clock import DAY_S, hhmm
 from turnback.basics.text import counted, listing
 from turnback.model.crew_rules import CrewRules
-from turnback.model.line import Line
+from turnback.model.railway import Railway
 from turnback.schedule.crew.legs import Leg, Steps, Work, driven, legs_of, work_of
 from turnback.schedule.crew.pricing import Worth, best_duties
 from turnback.solve.diagnosis import Diagnosis, Remedy, least_steps
@@ -41,35 +41,35 @@ def stranded(trips: Sequence[Trip], rules: CrewRules) -> list[Leg]:
     return astray or [legs[k] for k in first_duties(work_of(legs, rules))[1]]
 
 
-def no_duties(line: Line, trips: Sequence[Trip], rules: CrewRules, legs: Sequence[Leg]) -> Diagnosis:
+def no_duties(railway: Railway, trips: Sequence[Trip], rules: CrewRules, legs: Sequence[Leg]) -> Diagnosis:
     """Name the longest of some `stranded` legs, and changes that leave none."""
     leg = max(legs, key=lambda leg: leg.end_s - leg.start_s)
-    reason = f"No duty that keeps the rules can drive {described(line, leg)}"
+    reason = f"No duty that keeps the rules can drive {described(railway, leg)}"
     reason += f", or {counted(len(legs) - 1, 'other piece')} of work." if len(legs) > 1 else "."
     for station in sorted({leg.origin, leg.destination} - rules.relief):
-        reason += f" The train's day starts or ends at {line.stations[station]}, which is not in crew.relief."
-    remedies = [*_more_relief(line, trips, rules, legs), *_longer_limits(trips, rules)]
+        reason += f" The train's day starts or ends at {railway.stations[station]}, which is not in crew.relief."
+    remedies = [*_more_relief(railway, trips, rules, legs), *_longer_limits(trips, rules)]
     if not rules.sign_off_anywhere and not stranded(trips, replace(rules, sign_off_anywhere=True)):
         words = "signing off at any relief station (crew.sign_off_anywhere = true)"
         remedies.append(Remedy("crew.sign_off_anywhere", True, words))
     return Diagnosis(reason, tuple(remedy.key.removeprefix("crew.") for remedy in remedies), tuple(remedies))
 
 
-def described(line: Line, leg: Leg) -> str:
+def described(railway: Railway, leg: Leg) -> str:
     """Name a leg."""
     return (
-        f"train {leg.train} from {line.stations[leg.origin]} at {hhmm(leg.start_s)} to "
-        f"{line.stations[leg.destination]} at {hhmm(leg.end_s)} ({(leg.end_s - leg.start_s) / 60:.0f} minutes)"
+        f"train {leg.train} from {railway.stations[leg.origin]} at {hhmm(leg.start_s)} to "
+        f"{railway.stations[leg.destination]} at {hhmm(leg.end_s)} ({(leg.end_s - leg.start_s) / 60:.0f} minutes)"
     )
 
 
-def _more_relief(line: Line, trips: Sequence[Trip], rules: CrewRules, legs: Sequence[Leg]) -> Iterator[Remedy]:
+def _more_relief(railway: Railway, trips: Sequence[Trip], rules: CrewRules, legs: Sequence[Leg]) -> Iterator[Remedy]:
     """Make relief stations of the legs' ends, or of a call, best a turnback, near the middle of the longest."""
     added = set[int]()
     for _ in range(_MOST_STATIONS_ADDED):
         leg, relief = max(legs, key=lambda leg: leg.end_s - leg.start_s), rules.relief | added
         calls = [
-            (abs(2 * time_s - leg.start_s - leg.end_s) / (1 + 9 * line.can_turn[station]), station)
+            (abs(2 * time_s - leg.start_s - leg.end_s) / (1 + 9 * railway.can_turn[station]), station)
             for trip in trips
             for station, time_s in zip(trip.stations, trip.arrivals, strict=True)
             if trip.train == leg.train and leg.start_s < time_s < leg.end_s and station not in relief
@@ -79,10 +79,10 @@ def _more_relief(line: Line, trips: Sequence[Trip], rules: CrewRules, legs: Sequ
             return
         added |= more
         if not (legs := stranded(trips, replace(rules, relief=rules.relief | added))):
-            for station in sorted(added, key=lambda station: bool(line.can_turn[station])):
+            for station in sorted(added, key=lambda station: bool(railway.can_turn[station])):
                 if not stranded(trips, replace(rules, relief=rules.relief | added - {station})):
                     added.remove(station)
-            names = listing((line.stations[station] for station in sorted(added)), len(added))
+            names = listing((railway.stations[station] for station in sorted(added)), len(added))
             yield Remedy("crew.relief", names, f"relief at {names} too (crew.relief)")
             return
 
