@@ -45,8 +45,9 @@ def command_breaks(old, new, place):
         was = old.get(flag, {"required": False})
         if now["required"] and not was["required"]:
             yield f"{place}: {flag} is now required"
-        elif flag in old and any(
-            _as_released(now, was, place, flag)[key] != was[key] for key in ("takes_a_value", "repeats", "default")
+        elif flag in old and (
+            any(_as_released(now, was, place, flag)[key] != was[key] for key in ("takes_a_value", "default"))
+            or (was["repeats"] and not now["repeats"])  # a flag that comes to repeat still works when given once
         ):
             yield f"{place}: {flag} was {was} and is {now}"
 
@@ -95,6 +96,7 @@ def test_nothing_released_is_broken(release):
         (("commands", "turnback study pareto"), None, True),
         (("commands", "turnback day", "--paired"), None, True),
         (("commands", "turnback day", "--set", "repeats"), False, True),
+        (("commands", "turnback init", "--route", "repeats"), True, False),
         (("commands", "turnback day", "argument 1", "required"), True, True),
         (("commands", "turnback check", "argument 2", "required"), False, False),
         (("outputs", "day", "json", ".simulation.p95_wait_s"), None, True),

@@ -228,7 +228,10 @@ def init(
     gtfs: Annotated[
         Path | None, typer.Option(metavar="FEED", help="A GTFS zip file or folder.", show_default=False)
     ] = None,
-    route: Annotated[str | None, typer.Option(help="The route's id or name in the feed.", show_default=False)] = None,
+    route: Annotated[
+        list[str] | None,
+        typer.Option(help="A route's id or name in the feed, or all. Can be repeated.", show_default=False),
+    ] = None,
     demand: Annotated[
         Path | None,
         typer.Option(
@@ -240,8 +243,8 @@ def init(
     ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Write a commented scenario to edit: the example, or a GTFS route."""
-    result = turnback.init(folder, gtfs=gtfs, route=route, demand=demand, capacity=capacity)
+    """Write a commented scenario to edit: the example, or routes of a GTFS feed."""
+    result = turnback.init(folder, gtfs=gtfs, route=route or None, demand=demand, capacity=capacity)
     if as_json:
         print_json(result.to_dict())
     else:

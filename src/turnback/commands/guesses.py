@@ -8,9 +8,13 @@ from typing import Any
 from turnback.basics.remarks import Remarks
 from turnback.basics.text import counted, listing
 from turnback.commands.demand_guesses import guess_capacity, guess_dates, guess_time
-from turnback.commands.operating_guesses import closest_s, guess_headways, guess_turnaround, trains_with
+from turnback.commands.operating_guesses import guess_headways, guess_turnaround, trains_with
 from turnback.model.problem import Rules
+from turnback.model.railway import Link, Track
+from turnback.readers.gtfs.infrastructure import enough_for_all, notes_on_tracks, track_entries
 from turnback.readers.scenario.scenario import Scenario
+from turnback.timetable.conflicts import tracks_needed
+from turnback.timetable.timetable import Timetable
 
 
 @dataclass(frozen=True)
@@ -37,13 +41,12 @@ def guess_settings(scenario: Scenario, capacity: float | None = None) -> Guesses
     notes += [f"The budget is today's km and the {counted(fleet, 'train')} that today's timetable needs.", why]
     if least_s < Rules.min_headway_s:
         notes.append(f"Today's trains regularly run {least_s} s apart, so rules.min_headway_s allows that.")
-    if closest_s(today) < least_s:
-        notes.append(
-            f"A few of today's trains run as close as {closest_s(today)} s apart. A plan may not, and check lists them."
-        )
+    tracks = _tracks(scenario, today, least_s)
+    settings["line.tracks"] = track_entries(scenario.railway, tracks) or None
+    notes += notes_on_tracks(scenario.railway, tracks)
     if most_s > Rules.max_headway_s:
         notes.append(f"Today's full-length trains are up to {most_s} s apart, so rules.max_headway_s allows that.")
-    depots = listing(scenario.line.stations[depot.station] for depot in scenario.line.depots)
+    depots = listing(scenario.railway.stations[depot.station] for depot in scenario.railway.depots)
     notes.append(f"A feed shows no depots, so they are guessed to be at {depots}.")
 
     if scenario.ridership.clocked:
@@ -55,6 +58,16 @@ def guess_settings(scenario: Scenario, capacity: float | None = None) -> Guesses
             settings |= _guessed("trains.capacity", guessed)
             notes.append(why)
     return Guesses(settings, notes)
+
+
+def _tracks(scenario: Scenario, today: Timetable, min_headway_s: float) -> dict[Link, Track]:
+    """Return the tracks that the scenario has or today's trains need, without what the headway rule allows anyway."""
+    tracks = {}
+    for link, track in enough_for_all([scenario.railway.tracks, tracks_needed(today, min_headway_s)]).items():
+        is_closer = track.least_headway_s is not None and track.least_headway_s < min_headway_s
+        if is_closer or track.count > 1:
+            tracks[link] = track if is_closer else Track(track.count)
+    return tracks
 
 
 def _guessed(key: str, value: object) -> dict[str, object]:

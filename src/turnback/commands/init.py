@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -44,18 +44,21 @@ def init(
     folder: str | os.PathLike[str],
     *,
     gtfs: str | os.PathLike[str] | None = None,
-    route: str | None = None,
+    route: str | Sequence[str] | None = None,
     demand: str | os.PathLike[str] | None = None,
     capacity: float | None = None,
 ) -> InitResult:
-    """Write a scenario and its tables: the built-in example's, or those of a `route` in a `gtfs` feed.
+    """Write a scenario and its tables: the built-in example's, or those of routes in a `gtfs` feed.
 
-    With a `demand` file the scenario is ready to run, on today's km and trains. `capacity` is the riders that a train
-    holds, and is otherwise guessed. No existing file is replaced.
+    `route` is an id or a name, a list of them, or ``"all"`` for every rail route. With a `demand` file the scenario
+    is ready to run, on today's km and trains. `capacity` is the riders that a train holds, and is otherwise guessed.
+    No existing file is replaced.
     """
     folder = Path(folder)
     if gtfs is not None:
-        files, notes = _from_feed(folder, Path(gtfs), route, None if demand is None else Path(demand), capacity)
+        files, notes = _from_feed(
+            folder, Path(gtfs), _routes(route), None if demand is None else Path(demand), capacity
+        )
     elif route is not None:
         raise InputError("A route needs a feed to be found in. Name one with --gtfs.")
     elif demand is not None or capacity is not None:
@@ -68,11 +71,11 @@ def init(
 
 
 def _from_feed(
-    folder: Path, feed: Path, route: str | None, demand: Path | None, capacity: float | None
+    folder: Path, feed: Path, routes: Sequence[str], demand: Path | None, capacity: float | None
 ) -> tuple[dict[str, bytes], list[str]]:
     from turnback.readers.gtfs.survey import survey_feed
 
-    survey = survey_feed(feed, route, _link(feed, folder), _checked(capacity))
+    survey = survey_feed(feed, routes, _link(feed, folder), _checked(capacity))
     if demand is not None:
         from turnback.commands.init_demand import settings_for
 
@@ -85,6 +88,13 @@ def _from_feed(
         rows = [[name, *["0"] * len(stations)] for name in stations]
         files[DEMAND] = csv_text([["origin \\ destination", *stations], *rows]).encode()
     return files, list(survey.starter.about)
+
+
+def _routes(route: str | Sequence[str] | None) -> list[str]:
+    routes = [] if route is None else list(route) if isinstance(route, list | tuple) else [route]
+    if wrong := [each for each in routes if not isinstance(each, str)]:
+        raise InputError(f'route: {quote(wrong[0])} cannot be used. Give an id or a name as text, a list, or "all".')
+    return [str(each) for each in routes]
 
 
 def _checked(capacity: float | None) -> float | None:

@@ -6,16 +6,18 @@ import bisect
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from turnback.basics import limits
 from turnback.model.problem import Rules
+from turnback.model.railway import Link, Railway
+from turnback.timetable.conflicts import SIDE_BY_SIDE_S
 from turnback.timetable.running import trains_needed
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, duties_of, path_of
 
 _USUAL_TURNAROUND_S, _LONGEST_TURNAROUND_S = 180, 600
 _SHORTEST_REAL_TURN_S = 60
@@ -47,40 +49,50 @@ def guess_turnaround(today: Timetable) -> tuple[int, str]:
 
 def trains_with(today: Timetable, turnaround_s: float) -> int:
     """Return the trains that a timetable needs with a turnaround."""
-    return trains_needed(replace(today, line=replace(today.line, turnaround_s=turnaround_s)))
+    railway = today.railway
+    courses = tuple(replace(each, line=replace(each.line, turnaround_s=turnaround_s)) for each in railway.courses)
+    return trains_needed(replace(today, line=courses[0].line, on=replace(railway, courses=courses)))
 
 
 def guess_headways(today: Timetable) -> tuple[int, int]:
     """Return the least and the most headway: the defaults, widened to what runs today."""
-    gaps_s = _gaps_s(today.given)
-    least_s = min(_regular_least(gaps_s), Rules.min_headway_s) if gaps_s else Rules.min_headway_s
-    longest_s = max(_gaps_s([trip for trip in today.given if trip.kind == "full"]), default=0)
+    every_s = _gaps_s(today.railway, (*today.given, *today.others))
+    following_s = [gap_s for gap_s in every_s if gap_s >= SIDE_BY_SIDE_S]
+    least_s = min(_regular_least(following_s), Rules.min_headway_s) if following_s else Rules.min_headway_s
+    longest_s = max(_longest_gap_s(today, route) for route in today.railway.routes)
     most_s = max(math.ceil(longest_s / 60) * 60, Rules.max_headway_s)
     return int(max(least_s, limits.SHORTEST_HEADWAY_S)), int(min(most_s, limits.LONGEST_HEADWAY_S))
 
 
-def closest_s(today: Timetable) -> float:
-    """Return the shortest gap between two departures from a platform."""
-    return min(_gaps_s(today.given), default=math.inf)
+def _longest_gap_s(today: Timetable, route: str) -> int:
+    """Return the longest gap between a route's full-length trains, on the track that all of its courses share."""
+    railway = today.railway
+    ways = [{*itertools.pairwise(c.path(0)), *itertools.pairwise(c.path(1))} for c in railway.courses_of(route)]
+    full = [trip for trip in today.given if trip.kind == "full" and trip.route in ("", route)]
+    return max(_gaps_s(railway, full, set.intersection(*ways) or None), default=0)
 
 
 def _turns_s(today: Timetable) -> list[int]:
     """Return the time from arrival to departure of each reversal in a feed's blocks."""
+    railway = today.railway
     duties = duties_of(today.given).values() if today.trains_from == "block_id" else ()
     return [
         after.departures[0] - before.arrivals[-1]
         for duty in duties
         for before, after in itertools.pairwise(duty)
-        if before.stations[-1] == after.stations[0] and before.direction != after.direction
+        if before.stations[-1] == after.stations[0]
+        and railway.reverses(path_of(railway, before).links[-1], path_of(railway, after).links[0])
     ]
 
 
-def _gaps_s(trips: Sequence[Trip]) -> list[int]:
-    """Return the gaps between departures at every platform."""
+def _gaps_s(railway: Railway, trips: Sequence[Trip], links: Collection[Link] | None = None) -> list[int]:
+    """Return the gaps between departures onto some links, or onto all."""
     departures = defaultdict(list)
     for trip in trips:
-        for station, leaves_s in zip(trip.stations[:-1], trip.departures, strict=False):
-            departures[trip.direction, station].append(leaves_s)
+        path = path_of(railway, trip)
+        for call, leaves_s in zip(path.calls[:-1], trip.departures, strict=False):
+            if links is None or path.links[call] in links:
+                departures[path.links[call]].append(leaves_s)
     return [later - earlier for times in departures.values() for earlier, later in itertools.pairwise(sorted(times))]
 
 

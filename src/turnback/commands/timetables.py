@@ -43,7 +43,10 @@ def named_timetable(scenario: Scenario, path: Given, remarks: Remarks) -> Timeta
 def remark_on_company(timetable: Timetable, remarks: Remarks) -> None:
     """Warn if a timetable's route shares its track, or has a branch that is left out."""
     if timetable.company:
-        remarks.warn(f"{timetable.company} So no gain is given, and the checker sees only this route's own trains.")
+        remarks.warn(
+            f"{timetable.company} So no gain is given, and the checker does not see those trains. "
+            "Add what is missing to the stations table, as init does, and do not leave it out of line.fixed."
+        )
 
 
 def ridable_timetable(scenario: Scenario, path: Given, remarks: Remarks) -> Timetable:
@@ -63,8 +66,9 @@ def refuse_unridable(timetable: Timetable, name: str) -> None:
             raise InputError(f"{name}: {fault} List each trip's stations in running order; check finds all such trips.")
         if times != sorted(times):
             i = next(i for i in range(1, len(times)) if times[i] < times[i - 1])
+            station = timetable.railway.stations[trip.stations[i // 2]]
             raise InputError(
-                f"{name}: Trip {trip.name} goes back in time at {timetable.line.stations[trip.stations[i // 2]]}, from "
+                f"{name}: Trip {trip.name} goes back in time at {station}, from "
                 f"{hhmmss(times[i - 1])} to {hhmmss(times[i])}. Correct it; after midnight, write times like 24:10:00."
             )
 

@@ -64,7 +64,7 @@ class Project:
     def choose_route(self, feed: Path, route: str) -> None:
         """Make a scenario of a route, as ``init`` does."""
         with self.store.lock:
-            survey = survey_feed(feed, route, feed.name)
+            survey = survey_feed(feed, [route], feed.name)
             write_files(self._made, survey.files())
             assumed = [text.removeprefix("- ") for text in survey.starter.about[1:]]
             self.store.note(route=route, feed=feed.name, assumed=assumed, state={}, answers={}, guessed={}, reasons=[])

@@ -6,10 +6,12 @@ import json
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 from turnback.basics.text import printable
 
 SCENARIO, STATIONS, DEMAND = "scenario.toml", "stations.csv", "od.csv"
+_Entries = Sequence[Mapping[str, object]]
 
 _TEMPLATE = """\
 {about}
@@ -17,13 +19,13 @@ format = 1
 
 [line]
 name = {name}
-stations = "{stations}"     # name, km, run_s (to the next station), dwell_s, turnback; optional lat, lon, line
+{routes}stations = "{stations}"     # name, km, run_s (to the next station), dwell_s, turnback; optional lat, lon, line
 {turnaround_s:<29} # the least time to reverse a train
 turnback_tracks = 2           # trains that may stand at once at a station with no depot
 depots = [                    # add berths = 20 to limit a depot
 {depots}
 ]
-{interchanges}
+{interchanges}{tracks}
 [trains]
 {fleet}
 {capacity:<29} # passengers a train
@@ -83,6 +85,8 @@ _SAMPLES = {
 }
 """What a key that is not set is shown with, in a comment."""
 _COMMENTS = {
+    "line.routes": "the routes that are planned",
+    "line.fixed": "the routes that run as today; default: those that share track",
     "demand.synthetic": "labels every result; remove it for real counts",
     "demand.allow_unknown": "trips at stations that the table lacks are left out",
 }
@@ -90,6 +94,7 @@ _GUESSES = """
 [guesses]                     # results name each of these until its setting is changed, or its line here is deleted
 {}
 """
+_TRACKS = "tracks = [                    # in the order of travel; default: one track each way\n{}]\n"
 _RELIEF = '# relief = ["A", "B"]         # default: the terminals and the depots'
 _CURRENT = """\
 short_turn = [{0}, {1}]
@@ -127,7 +132,7 @@ class Starter:
     name: str
     depots: Sequence[str]
     settings: Mapping[str, object]
-    """By dotted key: the fleet and the capacity, any key of [demand], [day] or [guesses], and changes to defaults."""
+    """By dotted key: the fleet and the capacity, any key of [line], [demand], [day] or [guesses], and changes to defaults."""
     current: tuple[str, str, int] | None = None
     today: Today | None = None
     relief: Sequence[str] = ()
@@ -144,8 +149,10 @@ class Starter:
         if self.current:
             current.append(_CURRENT.format(_value(self.current[0]), _value(self.current[1]), self.current[2]))
         pairs = "".join(f"  {_value(pair)},\n" for pair in self.interchanges)
+        settings = {**_DEFAULTS, **self.settings}
+        tracks = "".join(f"  {_entry(entry)},\n" for entry in cast("_Entries", settings.pop("line.tracks", None) or ()))
         lines = {key: f"# {_line(key, sample)}" for key, sample in _SAMPLES.items()}
-        lines |= {key: _line(key, value) for key, value in {**_DEFAULTS, **self.settings}.items() if value is not None}
+        lines |= {key: _line(key, value) for key, value in settings.items() if value is not None}
         # These have places of their own in the template. The other keys end their tables.
         placed = {
             key.split(".")[1]: lines.pop(key) for key in (*_DEFAULTS, *_SAMPLES, "trains.fleet", "trains.capacity")
@@ -163,6 +170,8 @@ class Starter:
             stations=STATIONS,
             depots="\n".join(f"  {{ station = {_value(name)}, access_km = 1.0 }}," for name in self.depots),
             interchanges=f"interchanges = [              # stations joined by a walk\n{pairs}]\n" if pairs else "",
+            tracks=_TRACKS.format(tracks) if tracks else "",
+            routes=rest_of("line") and f"{rest_of('line')}\n",
             more_demand=rest_of("demand") and f"{rest_of('demand')}\n",
             current="\n".join(current),
             relief=f"relief = {_value(self.relief)}" if self.relief else _RELIEF,
@@ -175,6 +184,10 @@ class Starter:
 def _line(key: str, value: object) -> str:
     line = f"{key.split('.')[1]} = {_value(value)}"
     return f"{line:<29} # {_COMMENTS[key]}" if key in _COMMENTS else line
+
+
+def _entry(keys: Mapping[str, object]) -> str:
+    return f"{{ {', '.join(f'{key} = {_value(value)}' for key, value in keys.items())} }}"
 
 
 def _value(value: object) -> str:

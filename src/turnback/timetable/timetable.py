@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -78,3 +78,12 @@ class Timetable:
             first = min(full) if min(full) - first <= HOUR_S else first
             last = max(full) if last - max(full) <= 2 * HOUR_S else last
         return first, last
+
+
+def planned_and_fixed(railway: Railway, trips: Sequence[Trip]) -> tuple[tuple[Trip, ...], tuple[Trip, ...]]:
+    """Return a timetable's `given` trips and its `others`."""
+    fixed = {course.route for course in railway.courses if not course.planned}
+    return (
+        tuple(trip for trip in trips if trip.route not in fixed),
+        tuple(trip for trip in trips if trip.route in fixed),
+    )

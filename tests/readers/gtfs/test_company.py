@@ -7,7 +7,12 @@ from turnback.basics.remarks import Remarks
 
 
 def company(feed, folder):
-    return feed.scenario(folder)[0].timetables.today(Remarks()).company
+    """Return what is said with the other routes left out, which `init` takes in exactly where something is."""
+    scenario = feed.scenario(folder)[0]
+    assert scenario.timetables.today(Remarks()).company is None
+    found = scenario.with_settings({"line.fixed": []}).timetables.today(Remarks()).company
+    assert scenario.railway.is_one_line == (found is None)
+    return found
 
 
 def with_other(stops, **options):
@@ -42,8 +47,10 @@ def test_a_fault_in_another_route_stops_nothing(tmp_path):
 
 
 def test_a_branch_that_is_left_out(tmp_path):
-    feed = Feed().all_day().stop("X", 2, 1).both_ways("ABCX", 9 * HOUR)
-    assert company(feed, tmp_path) == "Route R has a branch at Cedar that is left out, with 2 trips on it."
+    feed = Feed().all_day().service("SUN", "0000001").all_day(service_id="SUN").stop("X", 2, 1)
+    scenario = feed.both_ways("ABCX", 9 * HOUR, service_id="SUN").scenario(tmp_path, current__date="2031-01-05")[0]
+    found = scenario.timetables.today(Remarks()).company
+    assert found == "Route R has a branch at Cedar that is left out, with 2 trips on it."
 
 
 def test_a_rare_trip_past_the_terminal_is_no_branch(tmp_path):
@@ -58,11 +65,12 @@ def test_a_rare_trip_past_the_terminal_is_no_branch(tmp_path):
     [
         ("bart/timetable-2016.zip", "01", "shares track"),
         ("gtfs/kuala-lumpur.zip", "AG", "shares track with route PH"),
-        ("taipei/taipei.zip", "O", "a branch at 大橋頭"),
+        ("taipei/taipei.zip", "O", None),
         ("taipei/taipei.zip", "G", None),
     ],
 )
 def test_real_routes(tmp_path, feed, route, words):
     scenario = turnback.load(turnback.init(tmp_path, gtfs=DATA / feed, route=route).scenario)
-    found = scenario.timetables.today(Remarks()).company
+    assert scenario.timetables.today(Remarks()).company is None
+    found = scenario.with_settings({"line.fixed": []}).timetables.today(Remarks()).company
     assert words in found if words else found is None

@@ -5,6 +5,7 @@ import pytest
 import turnback
 from tests.feeds import HOUR, NAMES, Feed
 from turnback.basics.clock import span_label
+from turnback.basics.remarks import Remarks
 
 ALL = tuple(NAMES.values())
 
@@ -90,7 +91,7 @@ def test_a_name_that_differs_by_direction_is_one_station(tmp_path, up, down, nam
 
 
 @pytest.mark.parametrize("other", ["ABCXY", "ABXYE"], ids=["fork", "two ways round"])
-def test_a_real_branch_is_left_out_and_its_trips_count_for_their_part(tmp_path, other):
+def test_a_real_branch_is_a_course_and_its_trips_are_whole(tmp_path, other):
     feed = (
         Feed()
         .stop("X", 2.5, 1.2)
@@ -99,8 +100,9 @@ def test_a_real_branch_is_left_out_and_its_trips_count_for_their_part(tmp_path, 
         .both_ways(other, 6 * HOUR + 300, every=1200, until=22 * HOUR)
     )
     scenario, notes = feed.scenario(tmp_path)
-    assert (scenario.line.stations, scenario.settings.current.leave_out, "branches" in notes) == (ALL, ["X", "Y"], True)
-    assert {len(trip.stations) for trip in turnback.simulate(scenario).trips} == {3, 5}
+    assert (scenario.line.stations, scenario.settings.current.leave_out, "branches" in notes) == (ALL, [], True)
+    assert [course.route for course in scenario.railway.courses] == ["R", "R"]
+    assert {(len(trip.stations), trip.kind) for trip in scenario.timetables.today(Remarks()).given} == {(5, "full")}
     assert_own_feed_fits(scenario)
 
 

@@ -67,13 +67,14 @@ def test_order_distances_times_turnbacks_and_network(tmp_path, unit_km, words):
 def test_a_branch_is_named(tmp_path):
     scenario, notes = built(tmp_path, [("r1", 0, "ABCDE"), ("r1", 0, "ABCX")])
     assert scenario.line.stations == tuple("ABCDE")
-    assert "branches" in notes and "leaves out X" in notes
+    assert [course.line.stations for course in scenario.railway.courses] == [tuple("ABCDE"), tuple("ABCX")]
+    assert "branches" in notes and "A to X" in notes
 
 
-def test_a_ring_cannot_be_planned_but_can_be_in_the_network(tmp_path):
+def test_a_ring_is_a_railway_and_can_be_in_the_network(tmp_path):
     trips = [("r1", 0, "ABCDE"), ("r2", 0, "BCXB")]
-    with pytest.raises(turnback.InputError, match="circular"):
-        built(tmp_path, trips, route="Spur")
+    (tmp_path / "ring").mkdir()
+    assert built(tmp_path / "ring", trips, route="Spur")[0].line.stations == tuple("BCXB")
     assert len(turnback.analyze(built(tmp_path, trips)[0]).lines) == 2
 
 

@@ -14,7 +14,12 @@ TEXT = timetable_csv(railway_of_line(LINE), GOOD).decode()
 
 def read(text, encoding="utf-8"):
     return list(
-        read_csv_file(from_bytes("timetable.csv", text.encode(encoding)), StationNames(LINE.stations), Remarks())
+        read_csv_file(
+            from_bytes("timetable.csv", text.encode(encoding)),
+            StationNames(LINE.stations),
+            railway_of_line(LINE),
+            Remarks(),
+        )
     )
 
 

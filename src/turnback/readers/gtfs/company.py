@@ -1,4 +1,4 @@
-"""Whether a route has its track to itself: other routes that run on it, and branches that leave it."""
+"""What runs on a railway's track and is not part of it: other routes of its feed, and branches that it lacks."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from turnback.basics.text import counted, listing
 from turnback.errors import InputError
-from turnback.model.line import Line
+from turnback.model.railway import Railway
 from turnback.readers.gtfs.calendar import Calendar, Run
 from turnback.readers.gtfs.routes import Route, labels
 from turnback.readers.gtfs.stops import Station
@@ -18,15 +18,15 @@ _LONGEST_PARALLEL = 2
 """Separate lines run side by side for up to this many sections, to give changes across a platform."""
 
 Section = tuple[int, int]
-"""Two places on the line, in the order in which a trip calls at them."""
+"""Two of the railway's stations, in the order in which a trip calls at them."""
 Platforms = dict[Section, set[tuple[str, str]]]
 """The stop_ids at both ends of each section that some trips run over."""
 
 
 def company_of(
-    reader: TripReader, line: Line, position: Mapping[Station, int], runs: Sequence[Run], date: dt.date | None
+    reader: TripReader, railway: Railway, position: Mapping[Station, int], runs: Sequence[Run], date: dt.date | None
 ) -> str | None:
-    """Say why a day's `runs` are not a line on its own, or return None. The `reader`'s other routes are looked at."""
+    """Say why a day's `runs` are not all that runs on the railway, among the `reader`'s routes; or return None."""
     own = list(dict.fromkeys(run.trip.route for run in runs))
     platforms = _platforms((run.trip for run in runs), position)
     others = [route for route in reader.routes if route not in own and route.is_rail]
@@ -34,8 +34,9 @@ def company_of(
     facts = []
     if sharing:
         facts.append(f"shares track with {'routes' if sharing[1:] else 'route'} {labels(sharing)}")
-    if junctions := [places for run in runs if (places := _junctions(run.trip, position, line.size))]:
-        names = listing(line.stations[place] for place in sorted(set().union(*junctions)))
+    inner = {came[1] for came, following in railway.onward.items() if following}
+    if junctions := [places for run in runs if (places := _junctions(run.trip, position) & inner)]:
+        names = listing(railway.stations[place] for place in sorted(set().union(*junctions)))
         facts.append(f"has a branch at {names} that is left out, with {counted(len(junctions), 'trip')} on it")
     return f"Route {labels(own)} {', and '.join(facts)}." if facts else None
 
@@ -43,7 +44,6 @@ def company_of(
 def _shares_track(
     reader: TripReader, route: Route, date: dt.date | None, position: Mapping[Station, int], own: Platforms
 ) -> bool:
-    """Return whether a route runs between the same two platforms, or beside the line for longer than lines do."""
     try:
         if len(reader.stations(route) & position.keys()) < 2:
             return False
@@ -51,7 +51,16 @@ def _shares_track(
         runs = calendar.runs(date if calendar.dated else None) if trips else []
     except InputError:  # a fault in another route is no reason to refuse this one
         return False
-    theirs = _platforms((run.trip for run in runs), position)
+    return _are_one_track(own, _platforms((run.trip for run in runs), position))
+
+
+def share_track(one: Iterable[Run], other: Iterable[Run], position: Mapping[Station, int]) -> bool:
+    """Return whether two routes' trips share track."""
+    return _are_one_track(*(_platforms((run.trip for run in runs), position) for runs in (one, other)))
+
+
+def _are_one_track(own: Platforms, theirs: Platforms) -> bool:
+    """Return whether trips run between the same two platforms, or side by side for longer than separate lines do."""
     common = own.keys() & theirs.keys()
     if any(own[section] & theirs[section] for section in common):
         return True
@@ -67,10 +76,10 @@ def _platforms(trips: Iterable[FeedTrip], position: Mapping[Station, int]) -> Pl
     return found
 
 
-def _junctions(trip: FeedTrip, position: Mapping[Station, int], size: int) -> set[int]:
-    """Return where a trip joins the line from a branch or leaves it for one. Going on past a terminal is neither."""
+def _junctions(trip: FeedTrip, position: Mapping[Station, int]) -> set[int]:
+    """Return where a trip joins the railway from stations that it lacks, or leaves it for them."""
     places = [position[station] for station in trip.stations if station in position]
     if not places:
         return set()
     ends = ((trip.stations[0], places[0]), (trip.stations[-1], places[-1]))
-    return {place for station, place in ends if station not in position and 0 < place < size - 1}
+    return {place for station, place in ends if station not in position}

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.model.line import Line
-from turnback.model.railway import railway_of_line
+from turnback.readers.gtfs.courses import step_round
 from turnback.readers.gtfs.stops import Station
 from turnback.readers.gtfs.trips import FeedTrip
 from turnback.timetable.passing import fill_times
-from turnback.timetable.trip import Trip, kind_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,50 +37,35 @@ class Leg:
         between = np.abs(np.diff(np.append(0, runs.cumsum())[self.stations]))
         return fill_times(arrivals, departures, between, dwells_s[self.stations])
 
-    def as_trip(self, line: Line, name: str, train: str = "", shift_s: int = 0) -> Trip:
-        """Return one run of it."""
-        way, stations = self.direction, tuple(self.stations.tolist())
-        arrivals, departures = (
-            np.rint(self.times(line.runs_s[way], line.dwells_s[way])).astype(int) + shift_s
-        ).tolist()
-        calls = list(zip(stations, self.calls.tolist(), strict=True))
-        return Trip(
-            train,
-            name,
-            kind_of(stations, railway_of_line(line)),
-            way,
-            stations,
-            tuple(arrivals),
-            tuple(departures),
-            frozenset(station for station, call in calls[:-1] if not self.trip.boards[call]),
-            frozenset(station for station, call in calls[1:] if not self.trip.alights[call]),
-        )
 
-
-def legs_of(trip: FeedTrip, position: Mapping[Station, int]) -> list[Leg]:
-    """Return a trip's legs: one, unless it reverses on the way or has no two timed stops on the line."""
+def placed_calls(trip: FeedTrip, position: Mapping[Station, int]) -> list[tuple[int, int]]:
+    """Return the number and the place of each call that has a place. Two in a row at one place are one."""
     placed = [(call, position[station]) for call, station in enumerate(trip.stations) if station in position]
-    placed = [next(group) for _, group in itertools.groupby(placed, lambda item: item[1])]
-    return _legs(trip, placed)
+    return [next(group) for _, group in itertools.groupby(placed, lambda item: item[1])]
 
 
-def legs_round(trip: FeedTrip, loop: Sequence[Station]) -> list[Leg]:
-    """Return a trip as a leg of a line that passes some station twice, if it runs the whole of it."""
-    for stations, places in ((loop, range(len(loop))), (loop[::-1], range(len(loop))[::-1])):
-        if trip.stations == tuple(stations):
-            return _legs(trip, list(enumerate(places)))
-    return []
+def timed_part(trip: FeedTrip, placed: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Return some placed calls from the first that has a time to the last; or none, unless two have."""
+    timed = [i for i, (call, _) in enumerate(placed) if not math.isnan(trip.arrivals[call])]
+    return placed[timed[0] : timed[-1] + 1] if len(timed) > 1 else []
 
 
-def _legs(trip: FeedTrip, placed: list[tuple[int, int]]) -> list[Leg]:
-    if len(placed) < 2:
-        return []
-    calls, stations = np.array(placed).T
-    turns = np.flatnonzero(np.diff(np.sign(np.diff(stations)))) + 1
-    legs = []
-    for first, last in itertools.pairwise([0, *turns.tolist(), len(calls) - 1]):
-        timed = first + np.flatnonzero(~np.isnan(trip.arrivals[calls[first : last + 1]]))
-        if len(timed) > 1:
-            part = slice(timed[0], timed[-1] + 1)
-            legs.append(Leg(trip, calls[part], stations[part]))
-    return legs
+def legs_of(trip: FeedTrip, position: Mapping[Station, int], ring_size: int = 0) -> list[Leg]:
+    """Return a trip's legs: one, unless it reverses on the way or has no two timed stops on the line.
+
+    On a ring of `ring_size` stations a leg also ends at the first, whose place is 0 or `ring_size`.
+    """
+    parts: list[list[tuple[int, int]]] = []
+    for (before, here), (after, there) in itertools.pairwise(placed_calls(trip, position)):
+        if ring_size:
+            step = step_round(there - here, ring_size)
+            here = here or (ring_size if step < 0 else 0)
+            there = here + step
+            if not 0 <= there <= ring_size:  # it passes the first station without stopping
+                continue
+        if parts and parts[-1][-1] == (before, here) and (here > parts[-1][-2][1]) == (there > here):
+            parts[-1].append((after, there))
+        else:
+            parts.append([(before, here), (after, there)])
+    timed = (timed_part(trip, part) for part in parts)
+    return [Leg(trip, *np.array(part).T) for part in timed if part]

@@ -1,8 +1,8 @@
-"""A feed's rail lines as a network: which is to be planned, what its stations are called, and where lines meet."""
+"""A feed's rail lines as a network: which are to be planned, what its stations are called, and where lines meet."""
 
 from __future__ import annotations
 
-from collections import Counter
+import itertools
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeVar
 
@@ -14,63 +14,74 @@ from turnback.errors import InputError
 from turnback.readers.gtfs.distances import apart_km
 from turnback.readers.gtfs.feed import Feed
 from turnback.readers.gtfs.pairing import pair_routes
-from turnback.readers.gtfs.route_line import RouteLine, line_of
+from turnback.readers.gtfs.route_line import RouteLines, lines_of
 from turnback.readers.gtfs.routes import Route, labels, read_routes, routes_named
 from turnback.readers.gtfs.stops import Station, Stops
 from turnback.readers.gtfs.trips import FeedTrip, TripReader
 from turnback.readers.gtfs.twins import plain_name
 
+ALL = "all"
 WALK_KM = 0.35
 
 _Named = TypeVar("_Named", bound=Hashable)
 
 
-def read_network(feed: Feed, wanted: str | None) -> tuple[list[RouteLine], Stops, list[str]]:
-    """Return the lines with the wanted one first, their stops, and notes. A fault in another line leaves that out."""
+def read_network(feed: Feed, wanted: Sequence[str]) -> tuple[list[RouteLines], list[RouteLines], Stops, list[str]]:
+    """Return the wanted routes, the feed's other rail routes, their stops, and notes.
+
+    A fault in one of the others leaves that out.
+    """
     routes = read_routes(feed)
     rail = [route for route in routes if route.is_rail]
-    chosen = routes_named(feed, routes, wanted) if wanted is not None else rail or routes
-    if not 0 < len(chosen) <= 2:
-        raise _ambiguous(feed, chosen)
-    reader, trips, left_out = TripReader(feed, [*chosen, *rail]), dict[Route, list[FeedTrip]](), []
-    for route in dict.fromkeys([*chosen, *rail]):
+    is_all = any(fold(name) == ALL for name in wanted) and not any(route.id == ALL for route in routes)
+    named = [routes_named(feed, routes, name) for name in wanted if not (is_all and fold(name) == ALL)]
+    named = named if wanted else [rail or routes]
+    if crowded := [each for each in named if not 0 < len(each) <= 2]:
+        raise _ambiguous(feed, crowded[0])
+    chosen = list(dict.fromkeys(itertools.chain(*named)))
+    reader = TripReader(feed, [*chosen, *(rail or routes * is_all)])
+    trips, left_out = dict[Route, list[FeedTrip]](), []
+    for route in reader.routes:
         try:
             trips[route] = reader.of(route)
         except InputError as error:
-            if route in chosen:
+            if is_all or route in chosen:
                 raise
             left_out.append(f"Route {route.label} is left out of the network: {error}")
-    own, *others = pair_routes(trips)
-    if not set(chosen) <= set(own):
-        raise _ambiguous(feed, chosen)
-    lines = [line_of(feed, own, [trip for route in own for trip in trips[route]])]
-    if twice := [station for station, count in Counter(lines[0].stations).items() if count > 1]:
-        raise InputError(
-            f"{feed.name}: route {labels(own)} is circular, or has a loop: its trips pass {twice[0].name} twice. "
-            "The model needs a line with two terminals, so this route cannot be planned. It can be part of the "
-            "network of another route."
-        )
-    notes = [f"Routes {labels(own)} run opposite ways over the same stations, so they are one line."] * (len(own) > 1)
-    notes += [*lines[0].notes, *(note for route in own for note in reader.notes.get(route.id, ())), *left_out]
-    for pair in others:
+    pairs = pair_routes(trips)
+    if apart := [each for each in named if not any(set(each) <= set(pair) for pair in pairs)]:
+        raise _ambiguous(feed, apart[0])
+    planned, others = list[RouteLines](), list[RouteLines]()
+    for pair in pairs:
+        own = [trip for route in pair for trip in trips[route]]
+        is_planned = bool(set(pair) & set(chosen) or (is_all and own))
         try:
-            line = line_of(feed, pair, [trip for route in pair for trip in trips[route]])
+            found = lines_of(feed, pair, own)
         except InputError as error:
-            notes.append(f"Left out of the network: {error}")
+            if is_planned:
+                raise
+            left_out.append(f"Left out of the network: {error}")
             continue
-        if sum(len(each.stations) for each in (*lines, line)) > limits.NETWORK_STATIONS:
-            most = f"{limits.NETWORK_STATIONS:,} stations"
-            notes.append(f"Route {labels(pair)} is left out of the network, which is limited to {most}.")
+        if sum(len(c.stations) for each in (*planned, *others, found) for c in each.courses) <= limits.NETWORK_STATIONS:
+            (planned if is_planned else others).append(found)
+        elif is_planned:
+            raise InputError(
+                f"{feed.name}: with route {labels(pair)} the stations table would have over "
+                f"{limits.NETWORK_STATIONS:,} rows, which is the limit. Choose fewer routes with --route."
+            )
         else:
-            lines.append(line)
-            notes += [f"{labels(pair)}: {note}" for note in line.notes if note.startswith("The route branches")]
-    return lines, reader.stops, notes
+            most = f"{limits.NETWORK_STATIONS:,} stations"
+            left_out.append(f"Route {labels(pair)} is left out of the network, which is limited to {most}.")
+    if not planned:
+        raise InputError(f"{feed.name} has no route with trips that have times at two stops. Add them.")
+    mended = [note for each in planned for route in each.routes for note in reader.notes.get(route.id, ())]
+    return planned, others, reader.stops, [*mended, *left_out]
 
 
 def _ambiguous(feed: Feed, routes: Sequence[Route]) -> InputError:
     return InputError(
         f"{feed.name} has {len(routes)} routes that could be meant: {labels(routes)}. "
-        "Choose one by its id with --route."
+        "Choose by id with --route, which can be repeated, or take every rail route with --route all."
     )
 
 
@@ -84,13 +95,13 @@ def _distinct(named: Iterable[tuple[_Named, str, str]]) -> dict[_Named, str]:
     return names
 
 
-def line_names(lines: Sequence[RouteLine]) -> list[str]:
-    """Return a different name for each line."""
+def route_names(lines: Sequence[RouteLines]) -> list[str]:
+    """Return a different name for each route."""
     routes = [line.routes[0] for line in lines]
     return list(_distinct((r, r.title, f"{r.title} ({clean(r.id)})") for r in routes).values())
 
 
-def station_names(lines: Sequence[RouteLine]) -> dict[Station, str]:
+def station_names(lines: Sequence[RouteLines]) -> dict[Station, str]:
     """Return a different name for each station. Twins share one, without the words for their directions."""
     twins = {twin: station for line in lines[::-1] for twin, station in line.twins.items()}
     twins = {twin: station for twin, station in twins.items() if twin not in lines[0].stations and station not in twins}
@@ -102,7 +113,7 @@ def station_names(lines: Sequence[RouteLine]) -> dict[Station, str]:
     return names | {twin: names[station] for twin, station in twins.items() if station in names}
 
 
-def interchanges(lines: Sequence[RouteLine], stops: Stops, names: dict[Station, str]) -> list[tuple[str, str]]:
+def interchanges(lines: Sequence[RouteLines], stops: Stops, names: dict[Station, str]) -> list[tuple[str, str]]:
     """Return the walks between stations of different lines: as transfers.txt says, and where it is silent, if short."""
     stations = list(names)
     points = np.array([station.point for station in stations])

@@ -8,9 +8,8 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.model.line import Line
-from turnback.model.railway import railway_of_line
 from turnback.readers.gtfs.legs import Leg
-from turnback.timetable.passing import through_every_station
+from turnback.timetable.passing import fill_times
 
 _SHORTEST_RUN_S = 10
 """A usual run time under this comes from rounding, or from one time given for two stops."""
@@ -56,12 +55,15 @@ def least_times(legs: Sequence[Leg], line: Line) -> tuple[Floats, Floats]:
     """Return the shortest run and dwell that any trip has, when it is read for this line."""
     runs, dwells = line.runs_s.copy(), line.dwells_s.copy()
     for leg in legs:
-        trip, way = leg.as_trip(line, ""), leg.direction
+        way, usual_s = leg.direction, line.runs_s[leg.direction]
+        arrivals, departures = np.rint(leg.times(usual_s, line.dwells_s[way]))
         inner = leg.stations[1:-1]
-        dwells[way, inner] = np.minimum(dwells[way, inner], np.subtract(trip.departures, trip.arrivals)[1:-1])
-        trip = through_every_station(railway_of_line(line), trip)
-        sections = np.minimum(trip.stations[1:], trip.stations[:-1])
-        runs[way, sections] = np.minimum(runs[way, sections], np.subtract(trip.arrivals[1:], trip.departures[:-1]))
+        dwells[way, inner] = np.minimum(dwells[way, inner], (departures - arrivals)[1:-1])
+        sections = np.arange(leg.stations.min(), leg.stations.max())[:: -1 if way else 1]
+        passing = np.full((2, len(sections) + 1), np.nan)
+        passing[:, np.abs(leg.stations - leg.stations[0])] = arrivals, departures
+        arrivals, departures = np.rint(fill_times(*passing, usual_s[sections], np.zeros(len(sections) + 1)))
+        runs[way, sections] = np.minimum(runs[way, sections], arrivals[1:] - departures[:-1])
     return runs, dwells
 
 

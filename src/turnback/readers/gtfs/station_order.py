@@ -21,10 +21,9 @@ _ZIGZAG = 1.12
 
 @dataclass(frozen=True)
 class Order:
-    """The main line, and the stations that are not on it. A ring lists its first station again at the end."""
+    """A chain of stations, and those that were dropped from its ends."""
 
     stations: Pattern
-    branches: Pattern
     rare: Pattern
 
 
@@ -43,7 +42,8 @@ def way_of(pattern: Pattern, main: Sequence[Station]) -> int:
 def order_stations(uses: Mapping[Pattern, int], unboarded: Collection[Station]) -> Order:
     """Take the longest pattern that is not rare, and fit the others' stations into it. `uses` counts trips.
 
-    The line does not end at a rarely served station, nor at one of those that are `unboarded`.
+    No pattern has a station twice. The line does not end at a rarely served station, nor at
+    one of those that are `unboarded`.
     """
     calls = Counter[Station]()
     for pattern, count in uses.items():
@@ -51,18 +51,12 @@ def order_stations(uses: Mapping[Pattern, int], unboarded: Collection[Station]) 
     rare = {s for s, count in calls.items() if count < min(_RARE_SHARE * sum(uses.values()), _RARE_TRIPS)}
     base = max(uses, key=lambda p: (len(set(p) - rare), uses[p] + uses.get(p[::-1], 0)))
     main = list(base)
-    if len(set(base)) == len(base):
-        patterns = sorted((p for p in uses if len(set(p)) == len(p)), key=lambda p: -uses[p])
-        while any([_fit(main, pattern, patterns) for pattern in patterns]):  # noqa: C419  each must be tried
-            pass
-        kept = [i for i, station in enumerate(main) if station not in rare and station not in unboarded]
-        ends = main
-        main = main[kept[0] : kept[-1] + 1] if len(kept) > 1 else main
-        rare = {station for station in ends if station not in main}
-    else:
-        rare = set()
-    off = [station for station in calls if station not in main]
-    return Order(tuple(main), tuple(s for s in off if s not in rare), tuple(s for s in off if s in rare))
+    patterns = sorted(uses, key=lambda p: -uses[p])
+    while any([_fit(main, pattern, patterns) for pattern in patterns]):  # noqa: C419  each must be tried
+        pass
+    kept = [i for i, station in enumerate(main) if station not in rare and station not in unboarded]
+    chain = main[kept[0] : kept[-1] + 1] if len(kept) > 1 else main
+    return Order(tuple(chain), tuple(station for station in main if station not in chain))
 
 
 def _fit(main: list[Station], pattern: Pattern, patterns: Sequence[Pattern]) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import itertools
 import math
 import zoneinfo
@@ -12,22 +13,29 @@ from pathlib import Path
 import numpy as np
 
 from turnback.basics import limits
-from turnback.basics.arrays import Floats
 from turnback.basics.clock import DAY_S, HOUR_S, span_label
 from turnback.basics.remarks import Remarks
-from turnback.basics.text import clean, csv_text, fold, listing
-from turnback.readers.gtfs.day import timetable_of
+from turnback.basics.text import clean, fold, listing
+from turnback.errors import InputError
+from turnback.model.line import Depot
+from turnback.model.problem import Rules
+from turnback.model.railway import Railway
+from turnback.readers.gtfs.calendar import Calendar
+from turnback.readers.gtfs.company import share_track
+from turnback.readers.gtfs.day import Layer, timetable_of
 from turnback.readers.gtfs.feed import Feed
-from turnback.readers.gtfs.legs import legs_of
-from turnback.readers.gtfs.network import WALK_KM, interchanges, line_names, read_network, station_names
-from turnback.readers.gtfs.route_line import RouteLine
+from turnback.readers.gtfs.infrastructure import enough_for_all, guess_depots, notes_on_tracks, track_entries
+from turnback.readers.gtfs.network import WALK_KM, interchanges, read_network, route_names, station_names
+from turnback.readers.gtfs.route_line import RouteLines, with_all_day_course
 from turnback.readers.gtfs.routes import agency_of, labels
-from turnback.readers.gtfs.running_times import least_times
+from turnback.readers.gtfs.stations_table import table_of, table_text
 from turnback.readers.gtfs.stops import Station
+from turnback.readers.line.route_table import RouteTable, joined_to
 from turnback.starter.template import SCENARIO, STATIONS, Starter, Today
+from turnback.timetable.conflicts import tracks_needed
 from turnback.timetable.running import trains_needed
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import duties_of, path_of
 
 _CAPACITY = 1000
 _FEWEST_PER_HOUR = 4
@@ -36,7 +44,7 @@ _STEP_S = 300
 
 @dataclass(frozen=True)
 class Survey:
-    """A scenario's values, the text of its stations `table`, and the planned line's `stations`."""
+    """A scenario's values, the text of its stations `table`, and the planned routes' `stations`."""
 
     starter: Starter
     table: str
@@ -53,31 +61,45 @@ class Survey:
         return replace(self, starter=self.starter.changed(settings, notes))
 
 
-def survey_feed(path: Path, route: str | None, link: str, capacity: float | None = None) -> Survey:
-    """Make a scenario of a route. `link` is how the scenario is to name the feed."""
+def survey_feed(path: Path, wanted: Sequence[str], link: str, capacity: float | None = None) -> Survey:
+    """Make a scenario of some routes. `link` is how the scenario is to name the feed."""
     remarks = Remarks()
     feed = Feed(path, remarks)
-    lines, stops, notes = read_network(feed, route)
-    planned, names, titles = lines[0], station_names(lines), line_names(lines)
-    walks = interchanges(lines, stops, names)
-    if lines[1:]:
-        notes.append(f"The network also has {listing(titles[1:])}. Lines meet where they share a station.")
+    planned, others, stops, on_feed = read_network(feed, wanted)
+    names = station_names([*planned, *others])
+    routes = dict(zip(route_names([*planned, *others]), [*planned, *others], strict=True))
+    titles = list(routes)[: len(planned)]
+    fixed = _sharing_track(routes, titles, names)
+    if planned[1:] or fixed:
+        routes |= {title: with_all_day_course(feed, routes[title]) for title in titles}
+    table = table_of(routes, titles, names)
+    running = {title: routes[title] for title in (*titles, *fixed)}
+    week = _week(feed, _railway(table, fixed), running, names)
+    depots = guess_depots(week[0])
+    railway = _railway(table, fixed, depots)
+    timetable = replace(week[0], line=railway.courses[0].line, on=railway)
+    tracks = enough_for_all(tracks_needed(day, Rules.min_headway_s) for day in week)
+    walks = interchanges(list(routes.values()), stops, names)
+    notes = [*_on_routes(routes, titles, fixed), *on_feed]
     if walks:
         notes.append(
             f"Interchanges by a walk are those in transfers.txt and, unless it forbids them, stations of different "
             f"lines within {WALK_KM * 1000:.0f} m; see line.interchanges."
         )
-    timetable = timetable_of(stops, planned.line, planned.position, planned.runs, planned.date)
-    day = f"the feed's usual weekday, such as {planned.date}" if planned.date else "the feed's busiest service"
+    day = f"the feed's usual weekday, such as {timetable.date}" if timetable.date else "the feed's busiest service"
     notes.append(
         f"Run and dwell times are those of {day}. The min_ columns of stations.csv, where there are any, hold "
         "the shortest times of any day, which is what check holds a timetable to."
     )
-    agency, today = agency_of(feed, planned.routes[0]), _today(planned, names, link)
+    feed_routes = [route for each in planned for route in each.routes]
+    agency = agency_of(feed, feed_routes[0])
+    today = _today(Today(link, [route.id for route in feed_routes]), list(running.values()), railway, names)
     url, zone = clean(agency.get("agency_url", "")), agency.get("agency_timezone")
-    stations = [names[station] for station in planned.stations]
-    depots, fleet = [stations[0], stations[-1]], _fleet(timetable)
+    fleet = _fleet(timetable)
     settings = {
+        "line.routes": titles if titles[1:] else None,
+        "line.fixed": None if fixed == table.sharing_track() else fixed,
+        "line.tracks": track_entries(railway, tracks) or None,
         "trains.fleet": fleet,
         "trains.capacity": capacity or _CAPACITY,
         "demand.aliases": today.aliases or None,
@@ -87,29 +109,95 @@ def survey_feed(path: Path, route: str | None, link: str, capacity: float | None
         "day.agency_url": url if url.startswith(("http://", "https://")) and " " not in url else None,
         "guesses.fleet": fleet,
         "guesses.capacity": None if capacity else _CAPACITY,
-        "guesses.turnaround_s": round(planned.line.turnaround_s),
+        "guesses.turnaround_s": round(railway.turnaround_s),
         "guesses.depots": depots,
     }
-    about = [f"Route {labels(planned.routes)} of {clean(path.name)}. What had to be assumed:"]
+    about = [
+        f"{'Routes' if planned[1:] else 'Route'} {labels(feed_routes)} of {clean(path.name)}. What had to be assumed:"
+    ]
     starter = Starter(about, titles[0], depots, settings, today=today, interchanges=walks)
     guessed = [
-        "a depot 1 km from each terminal",
+        "a depot 1 km from each terminal" if railway.is_one_line else f"a depot 1 km from each of {listing(depots)}",
         f"{fleet} trains (enough for the feed's busiest moment)",
         *([] if capacity else [f"{_CAPACITY:,} passengers a train"]),
-        f"a {planned.line.turnaround_s:g} s turnaround",
+        f"a {railway.turnaround_s:g} s turnaround",
     ]
     without_demand = [
         f"GTFS has no depots, fleet or capacity. These are guesses to replace: {listing(guessed)}.",
         *_on_turns(timetable),
+        *notes_on_tracks(railway, tracks),
         "GTFS has no demand. Fill in the empty matrix od.csv, or point demand.file at your own counts.",
     ]
-    table = csv_text(_stations_table(lines, titles, names))
-    return Survey(starter.changed({}, notes + remarks.warnings), table, stations, without_demand)
+    stations = list(dict.fromkeys(names[station] for each in planned for station in each.stations))
+    return Survey(starter.changed({}, notes + remarks.warnings), table_text(table, routes), stations, without_demand)
+
+
+def _sharing_track(routes: Mapping[str, RouteLines], planned: Sequence[str], names: Mapping[Station, str]) -> list[str]:
+    """Return the routes whose trains use the planned routes' track, or the track of others that do."""
+    number = {name: i for i, name in enumerate(dict.fromkeys(names.values()))}
+    position = {station: number[name] for station, name in names.items()}
+    return joined_to(
+        planned, list(routes), lambda one, other: share_track(routes[one].runs, routes[other].runs, position)
+    )
+
+
+def _railway(table: RouteTable, fixed: Sequence[str], depots: Sequence[str] = ()) -> Railway:
+    numbers = [*table.courses(table.planned), *table.courses(fixed)]
+    if (
+        len(numbers) > limits.RAILWAY_COURSES
+        or len({s for n in numbers for s in table.lines[n].stations}) > limits.RAILWAY_STATIONS
+    ):
+        raise InputError(
+            f"Those routes and the ones that share their track have more than {limits.RAILWAY_STATIONS} stations or "
+            f"{limits.RAILWAY_COURSES} lines and branches, which are the limits. Choose fewer with --route."
+        )
+    lines = [
+        replace(line, depots=tuple(Depot(line.stations.index(name)) for name in depots if name in line.stations))
+        for line in (table.lines[number] for number in numbers)
+    ]
+    return Railway.of_lines(lines, [table.routes[number] for number in numbers], fixed)
+
+
+def _week(
+    feed: Feed, railway: Railway, routes: Mapping[str, RouteLines], names: Mapping[Station, str]
+) -> list[Timetable]:
+    """Return the usual weekday's timetable, and then those of the days of the week that differ from it."""
+    number = {name: station for station, name in enumerate(railway.stations)}
+    position = {station: number[name] for station, name in names.items() if name in number}
+    layer = Layer(railway, position, {route: (title,) for title, each in routes.items() for route in each.routes})
+    own = Calendar(feed, [trip for title in railway.routes for trip in routes[title].trips])
+    every = Calendar(feed, [trip for each in routes.values() for trip in each.trips])
+    days: dict[frozenset[str], dt.date | None] = {}
+    for date in (own.weekday(), *filter(None, (own.usual([weekday]) for weekday in range(7)))):
+        days.setdefault(every.services(date) if date else frozenset(), date)
+    return [timetable_of(feed, layer, every.runs(date), date) for date in days.values()]
+
+
+def _on_routes(routes: Mapping[str, RouteLines], planned: Sequence[str], fixed: Sequence[str]) -> list[str]:
+    """Return each planned route's notes, once for all the routes that have them, and then say what else there is."""
+    noted: dict[str, list[str]] = {}
+    for title in planned:
+        route = routes[title]
+        paired = [f"Routes {labels(route.routes)} run opposite ways over the same stations, so they are one line."]
+        for note in paired * (len(route.routes) > 1) + route.notes:
+            noted.setdefault(note, []).append(title)
+    notes = [note if len(titles) == len(planned) else f"{listing(titles)}: {note}" for note, titles in noted.items()]
+    if fixed:
+        notes.append(f"These routes share the track, and run as they do today: {listing(fixed)}.")
+    if apart := [title for title in routes if title not in (*planned, *fixed)]:
+        notes.append(f"The network also has {listing(apart)}. Lines meet where they share a station.")
+    return notes
 
 
 def _on_turns(timetable: Timetable) -> list[str]:
     duties = duties_of(timetable.given).values() if timetable.trains_from == "block_id" else ()
-    turns_s = [b.departures[0] - a.arrivals[-1] for duty in duties for a, b in itertools.pairwise(duty)]
+    railway = timetable.railway
+    turns_s = [
+        after.departures[0] - before.arrivals[-1]
+        for duty in duties
+        for before, after in itertools.pairwise(duty)
+        if railway.reverses(path_of(railway, before).links[-1], path_of(railway, after).links[0])
+    ]
     if quicker := [turn_s for turn_s in turns_s if turn_s < timetable.line.turnaround_s]:
         return [
             f"{len(quicker)} of the feed's {len(turns_s)} turns are quicker than that, with a median of "
@@ -119,53 +207,17 @@ def _on_turns(timetable: Timetable) -> list[str]:
     return []
 
 
-def _today(planned: RouteLine, names: dict[Station, str], link: str) -> Today:
-    """Say how to read the feed on this line: which of its stops go by other names, and which are not on it."""
-    position = planned.position
-    stations = dict.fromkeys(station for trip in planned.trips for station in trip.stations)
-    meanings: dict[str, set[int | None]] = {fold(names[s]): {position[s]} for s in planned.stations}
+def _today(today: Today, routes: Sequence[RouteLines], railway: Railway, names: Mapping[Station, str]) -> Today:
+    """Add how to read the feed on this railway: which of its stops go by other names, and which are not on it."""
+    stations = dict.fromkeys(station for route in routes for trip in route.trips for station in trip.stations)
+    meant = {station: names[station] for station in stations if names.get(station) in railway.stations}
+    meanings: dict[str, set[str | None]] = {fold(name): {name} for name in railway.stations}
     for station in stations:
-        meanings.setdefault(fold(station.name), set()).add(position.get(station))
+        meanings.setdefault(fold(station.name), set()).add(meant.get(station))
     spelt = {s: s.name if len(meanings[fold(s.name)]) == 1 else s.full_name for s in stations}
-    aliases = {
-        spelt[s]: name
-        for s in stations
-        if s in position and fold(name := names[planned.stations[position[s]]]) not in (fold(s.name), fold(s.full_name))
-    }
-    leave_out = list(dict.fromkeys(spelt[s] for s in stations if s not in position))
-    return Today(link, [route.id for route in planned.routes], aliases, leave_out)
-
-
-def _stations_table(lines: list[RouteLine], titles: list[str], names: dict[Station, str]) -> list[list[object]]:
-    rows = []
-    for title, each in zip(titles, lines, strict=True):
-        line = each.line
-        least_runs, least_dwells = line.runs_s, line.dwells_s
-        if each is lines[0]:
-            position = each.position
-            least_runs, least_dwells = least_times([leg for t in each.trips for leg in legs_of(t, position)], line)
-        columns: dict[str, list[object]] = {
-            "line": [title] * line.size,
-            "name": [names[station] for station in each.stations],
-            "km": line.km.tolist(),
-            "run_s": _seconds(line.run_s),
-            "dwell_s": _seconds(line.dwell_s),
-            "turnback": ["yes" if turns else "no" for turns in line.turnback],
-            "lat": [None if math.isnan(station.lat) else station.lat for station in each.stations],
-            "lon": [None if math.isnan(station.lon) else station.lon for station in each.stations],
-        }
-        for name, usual, least in (("run", line.runs_s, least_runs), ("dwell", line.dwells_s, least_dwells)):
-            if (usual[0] != usual[1]).any():
-                columns[f"{name}_down_s"] = _seconds(usual[1])
-            if (least != usual).any():
-                columns |= {f"min_{name}_s": _seconds(least[0]), f"min_{name}_down_s": _seconds(least[1])}
-        rows += [dict(zip(columns, cells, strict=True)) for cells in itertools.zip_longest(*columns.values())]
-    header = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name.startswith("min_"))
-    return [[*header], *([row.get(name) for name in header] for row in rows)]
-
-
-def _seconds(values: Floats) -> list[object]:
-    return values.astype(int).tolist()
+    aliases = {spelt[s]: name for s, name in meant.items() if fold(name) not in (fold(s.name), fold(s.full_name))}
+    leave_out = list(dict.fromkeys(spelt[s] for s in stations if s not in meant))
+    return replace(today, aliases=aliases, leave_out=leave_out)
 
 
 def _service(timetable: Timetable) -> str:

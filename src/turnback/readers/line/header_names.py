@@ -29,7 +29,8 @@ STATION_ROLES = Roles(
         是否可作为交路起点终点 {是否,}{可,为,}折返{,站} 折返条件""",
     lat="{,stop}lat latitude 纬度",
     lon="{,stop}lon lng long longitude 经度",
-    line=_LINE,
+    line="line{,name,id} 线路{,名称} 所属线路",
+    route="route{,name,id}",
 )
 
 SECTION_ROLES = Roles(

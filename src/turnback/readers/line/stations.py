@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from turnback.basics import limits
@@ -11,6 +14,7 @@ from turnback.basics.text import fold, listing, quote, suggest
 from turnback.errors import InputError
 from turnback.model.line import Line
 from turnback.readers.line.header_names import NO, STATION_ROLES, YES
+from turnback.readers.line.route_table import RouteTable
 from turnback.readers.line.sections import Sections
 from turnback.readers.settings.schema import LineSettings
 from turnback.readers.spellings.station_names import name_key
@@ -23,9 +27,9 @@ _PLAUSIBLE_KMH = (3, 400)
 
 
 def read_lines(
-    source: Source, form: Format, sections: Sections | None, settings: LineSettings, name_place: str
-) -> tuple[list[Line], int]:
-    """Return every line in the table, and which of them is to be planned."""
+    source: Source, form: Format, sections: Sections | None, settings: LineSettings, place: Callable[[str], str]
+) -> RouteTable:
+    """Return every line in the table, and which are to be planned. `place` names a key of the scenario."""
     source.refuse_over(limits.SMALL_TABLE_BYTES)
     tables = all_tables(source, form)
     found = pick_table(tables, _stations_header, "stations", "line.stations_sheet")
@@ -34,17 +38,25 @@ def read_lines(
             f"{source.name} has no header row with a column of station names. {first_row_text(tables)} "
             "Name the columns name, km, run_s, dwell_s and turnback."
         )
-    header = found[1]
-    groups = _group_by_line(header, settings.name or "Line")
-    planned = _planned(header, list(groups), settings.name, name_place)
+    header = _with_line_column(found[1])
+    groups = _group_by_line(header, settings.name or next(iter(settings.routes), "Line"))
+    routes = _routes(header, groups)
+    planned, first = _planned(header, routes, settings, place)
     spellings: dict[str, str] = {}
     lines = []
-    for index, (name, rows) in enumerate(groups.items()):
+    for name, rows in groups.items():
         names = tuple(spellings.setdefault(name_key(text := header.text(row, "name")), text) for row in rows)
-        reader = _LineReader(header, rows, names, form.remarks if index == planned else Remarks())
-        reader.check_names(name, planned=index == planned)
+        reader = _LineReader(header, rows, names, form.remarks if routes[name] in planned else Remarks())
+        reader.check_names(name, planned=routes[name] in planned)
         lines.append(reader.line(name, sections, settings))
-    return lines, planned
+    return RouteTable(tuple(lines), tuple(routes.values()), planned, list(groups).index(first))
+
+
+def _with_line_column(header: Header) -> Header:
+    """Take a column of routes for that of lines, if there is no other."""
+    if "line" in header.columns:
+        return header
+    return replace(header, columns={"line" if role == "route" else role: i for role, i in header.columns.items()})
 
 
 def _stations_header(table: Table) -> Header | None:
@@ -70,14 +82,43 @@ def _group_by_line(header: Header, only_line: str) -> dict[str, list[Row]]:
     return groups or {only_line: []}
 
 
-def _planned(header: Header, lines: list[str], wanted: str | None, place: str) -> int:
-    if wanted is None and len(lines) == 1:
-        return 0
-    for index, name in enumerate(lines):
-        if wanted is not None and fold(name) == fold(wanted):
-            return index
-    fault = f"there is no line {quote(wanted)}. {suggest(wanted, lines)}" if wanted else "name the line to plan."
-    raise InputError(f"{place}: {fault} {header.table.name} has {listing(map(quote, lines))}.")
+def _routes(header: Header, groups: dict[str, list[Row]]) -> dict[str, str]:
+    """Return each line's route, which is the line itself unless a row says otherwise."""
+    spellings = {fold(line): line for line in groups}
+    routes = {}
+    for line, rows in groups.items():
+        stated = [row for row in rows if header.text(row, "route")]
+        route = header.text(stated[0], "route") if stated else line
+        for row in stated:
+            if fold(header.text(row, "route")) != fold(route):
+                raise InputError(
+                    f"{header.place(row, 'route')}: {quote(header.text(row, 'route'))} cannot be used, since row "
+                    f"{stated[0].number} puts line {quote(line)} in route {quote(route)}. Give each branch a line name "
+                    "of its own, and list it from end to end."
+                )
+        routes[line] = spellings.setdefault(fold(route), route)
+    return routes
+
+
+def _planned(
+    header: Header, routes: dict[str, str], settings: LineSettings, place: Callable[[str], str]
+) -> tuple[tuple[str, ...], str]:
+    """Return the planned routes and the first line: the one that is named, if its route is planned."""
+    lines = {fold(route): line for line, route in reversed(routes.items())} | {fold(line): line for line in routes}
+    known = f"{header.table.name} has {listing(map(quote, routes))}."
+
+    def line_named(name: str, key: str) -> str:
+        if fold(name) not in lines:
+            raise InputError(f"{place(key)}: there is no line {quote(name)}. {suggest(name, routes)} {known}")
+        return lines[fold(name)]
+
+    named = [line_named(settings.name, "line.name")] if settings.name else []
+    chosen = [line_named(name, "line.routes") for name in settings.routes] or named
+    if not chosen and len(set(routes.values())) > 1:
+        raise InputError(f"{place('line.name')}: name the line to plan. {known}")
+    chosen = chosen or list(routes)
+    planned = tuple(dict.fromkeys(routes[line] for line in chosen))
+    return planned, next(line for line in [*named, *chosen] if routes[line] in planned)
 
 
 class _LineReader:
@@ -101,10 +142,14 @@ class _LineReader:
         for i, name in enumerate(self.names):
             if not 0 < len(name) <= limits.NAME_CHARACTERS:
                 raise self._fault(i, "name", f"Give the station a name of 1 to {limits.NAME_CHARACTERS} characters.")
-            if planned and name in self.names[:i]:
+            closes_ring = i == count - 1 and i > 2 and name == self.names[0]
+            if planned and name in self.names[:i] and not closes_ring:
                 first = self.rows[self.names.index(name)].number
                 raise self._fault(
-                    i, "name", f"It is also in row {first}. List each station once; a circular line cannot be planned."
+                    i,
+                    "name",
+                    f"It is also in row {first}. List each station once. Only a ring of three stations or more ends "
+                    "with its first again, and a spur or a branch is a line of its own with the same route.",
                 )
 
     def line(self, name: str, sections: Sections | None, settings: LineSettings) -> Line:

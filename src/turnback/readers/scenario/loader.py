@@ -5,12 +5,11 @@ from __future__ import annotations
 import datetime as dt
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from turnback.basics import limits
 from turnback.basics.kept import Kept
@@ -19,18 +18,23 @@ from turnback.basics.text import fold, printable, quote
 from turnback.errors import InputError
 from turnback.model.counts import Counts
 from turnback.model.demand import Demand
-from turnback.model.line import Depot, Line
+from turnback.model.line import Line
 from turnback.model.network import Network
 from turnback.model.plan import Plan
 from turnback.model.problem import Rules, Trains, Weights
+from turnback.model.railway import Railway, Walk
 from turnback.model.ridership import Ridership
 from turnback.readers.demand.context import Reading
 from turnback.readers.demand.files import read_counts
+from turnback.readers.gtfs.change_times import change_times
+from turnback.readers.gtfs.feed import Feed, is_feed
 from turnback.readers.line.header_names import SECTION_ROLES, STATION_ROLES
+from turnback.readers.line.route_table import RouteTable
 from turnback.readers.line.sections import Sections
 from turnback.readers.line.stations import read_lines
 from turnback.readers.scenario.coded_demand import read_with_codes
 from turnback.readers.scenario.demand_remarks import remark_on_demand, report_unknown
+from turnback.readers.scenario.railway import fixed_routes, railway_of, remark_on_railway, with_walks
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.selection import select_dates
 from turnback.readers.scenario.timetables import Shelf, Timetables
@@ -40,7 +44,7 @@ from turnback.readers.spellings.dates import read_dates
 from turnback.readers.spellings.station_names import StationNames
 from turnback.readers.tables.sources import Source, from_bytes, from_path
 from turnback.readers.tables.table import Format
-from turnback.readers.timetable.feed_day import Wanted
+from turnback.readers.timetable.wanted import Wanted
 from turnback.starter.example import example_files
 from turnback.starter.template import SCENARIO
 
@@ -103,6 +107,7 @@ class Loader:
     built_in: Mapping[str, Source] = field(default_factory=dict)
     remarks: Remarks = field(default_factory=Remarks)
     _lines: Kept = field(default_factory=lambda: Kept(1))
+    _change_times: Kept = field(default_factory=lambda: Kept(1))
     _counts: _HeldCounts | None = None
     _demand: Kept = field(default_factory=lambda: Kept(1))
     _shelf: Shelf = field(default_factory=dict)
@@ -112,7 +117,9 @@ class Loader:
         settings = document.settings()
         if self.source.path is None and _has_idle_budget(settings, document):
             return self.load(document.overriding({"day.max_train_km": None}))
-        line_sources, network, planned, remarks = self._network(settings.line, document)
+        line_sources, table, remarks = self._table(settings.line, document)
+        for_riders = table.for_riders()
+        network = Network(tuple(table.lines[number] for number in for_riders))
         names = StationNames(network.stations)
         names.add_aliases(settings.demand.aliases, document.place("demand.aliases"))
         links = [
@@ -120,18 +127,22 @@ class Loader:
             for pair in settings.line.interchanges
         ]
         network = replace(network, links=tuple((one, other) for one, other in links))
-        line = _equip(network.lines[planned], settings.line, document)
+        railway, about_railway = self._railway(table, network.links, settings, document)
+        walks = [(railway.stations[one], railway.stations[other]) for one, other in railway.walks if one < other]
+        network = replace(network, links=(*network.links, *(pair for pair in walks if not _is_among(pair, network))))
+        line = railway.courses[0].line
+        on = None if _is_bare_line(railway, settings.line) else railway
         today = settings.current or CurrentSettings()
         current = _current(today, line, document)
 
         sources = [s for name in settings.demand.file for s in self.find(name, document.place("demand.file"))]
         _refuse_twice(sources, document)
-        stations = [network.index[name] for name in line.stations]
+        stations = [network.index[name] for name in _planned_stations(railway)]
         seeds = [s for name in settings.demand.seed for s in self.find(name, document.place("demand.seed"))]
         reading = Reading(settings.demand, names, stations, settings.day.timezone, Remarks(), network)
-        timetables = self._timetables(today, line, document)
+        timetables = self._timetables(today, line, on, document)
         counts, read = self._read(sources, seeds, reading, timetables)
-        remarks = self.remarks + remarks + read
+        remarks = self.remarks + remarks + about_railway + read
         report_unknown(counts, settings, remarks)
         demand = self._routed(counts, network, settings.demand)
         remark_on_demand(demand, settings, remarks)
@@ -148,41 +159,73 @@ class Loader:
             weights=Weights(**dict(settings.weights)),
             current=current,
             settings=settings,
-            ridership=Ridership(demand, planned, dates, settings.demand.scale),
+            ridership=Ridership(demand, for_riders.index(table.first), dates, settings.demand.scale, on),
             timetables=timetables,
             document=document,
             remarks=remarks,
             inputs=tuple(dict.fromkeys(name for name, _ in named)),
             paths=tuple(path.resolve() for _, path in named if path),
             reload=self.load,
+            on=on,
         )
 
     def stations(self, document: Document) -> tuple[str, ...]:
-        """Return the planned line's stations, without reading any demand."""
-        _, network, planned, _ = self._network(document.settings().line, document)
-        return network.lines[planned].stations
+        """Return the first planned line's stations, without reading any demand."""
+        table = self._table(document.settings().line, document)[1]
+        return table.lines[table.first].stations
 
-    def _network(self, line: LineSettings, document: Document) -> tuple[list[Source], Network, int, Remarks]:
+    def _table(self, line: LineSettings, document: Document) -> tuple[list[Source], RouteTable, Remarks]:
         names = {"line.stations": line.stations} | ({"line.sections": line.sections} if line.sections else {})
         sources = [self._one(name, document.place(key)) for key, name in names.items()]
 
-        def read() -> tuple[list[Line], int, Remarks]:
+        def read() -> tuple[RouteTable, Remarks]:
             words = [*STATION_ROLES.words, *SECTION_ROLES.words, *(depot.station for depot in line.depots)]
             form = Format("line", line.encoding, line.decimal, line.stations_sheet, words, Remarks())
             sections = Sections(sources[1], replace(form, sheet=line.sections_sheet)) if line.sections else None
-            return *read_lines(sources[0], form, sections, line, document.place("line.name")), form.remarks
+            return read_lines(sources[0], form, sections, line, document.place), form.remarks
 
         contents = tuple(source.whole(limits.SMALL_TABLE_BYTES) for source in sources)
-        lines, planned, remarks = self._lines((line.model_dump_json(exclude={"turnbacks"}), contents), read)
-        return sources, Network(tuple(lines)), planned, remarks
+        key = line.model_dump_json(exclude={"turnbacks", "turnaround_s", "change_s", "walks", "tracks"})
+        return sources, *self._lines((key, contents), read)
 
-    def _timetables(self, current: CurrentSettings, line: Line, document: Document) -> Timetables:
+    def _railway(
+        self, table: RouteTable, interchanges: Sequence[tuple[str, str]], settings: Settings, document: Document
+    ) -> tuple[Railway, Remarks]:
+        today, remarks = settings.current or CurrentSettings(), Remarks()
+        feed = self._today_feed(today) if len(table.lines) > 1 else None
+        fixed = fixed_routes(table, settings.line, feed is not None, document)
+        railway = railway_of(table, fixed, settings.line, document)
+        in_feed: dict[tuple[int, int], Walk] = {}
+        if feed and not railway.is_one_line and settings.line.change_s is None:
+            names = StationNames(railway.stations)
+            names.add_aliases(today.aliases, document.place("current.aliases"))
+            key = (feed, railway.stations, repr(today.aliases))
+            try:
+                in_feed = self._change_times(key, lambda: change_times(Feed(feed, Remarks()), names))
+            except InputError as error:
+                remarks.warn(f"transfers.txt is left out: {error}")
+        railway = with_walks(railway, settings.line, interchanges, in_feed, document)
+        remark_on_railway(railway, settings.line, bool(in_feed), remarks)
+        return railway, remarks
+
+    def _today_file(self, current: CurrentSettings) -> Path | Source | None:
+        name = current.timetable
+        return (self.built_in.get(name) or self.path(name)) if name else None
+
+    def _today_feed(self, current: CurrentSettings) -> Path | Source | None:
+        """Return today's timetable if it is a feed. A file that cannot be read is refused once it is needed."""
+        with suppress(InputError):
+            if (file := self._today_file(current)) and is_feed(file):
+                return file
+        return None
+
+    def _timetables(self, current: CurrentSettings, line: Line, on: Railway | None, document: Document) -> Timetables:
         written = [current.date.removesuffix(" 00:00:00")] if current.date else []
         date = read_dates(dict.fromkeys(written, document.place("current.date")), None)
         place = f"{document.name}, key current"
-        wanted = Wanted(line, place, current.route, date[0] if date else None, (), current.aliases, current.leave_out)
-        name = current.timetable
-        return Timetables(wanted, (self.built_in.get(name) or self.path(name)) if name else None, self._shelf)
+        first = date[0] if date else None
+        wanted = Wanted(line, place, current.route, first, (), current.aliases, current.leave_out, on)
+        return Timetables(wanted, self._today_file(current), self._shelf)
 
     def path(self, name: str) -> Path:
         """Return the place of a file that the scenario names."""
@@ -230,31 +273,16 @@ def _has_idle_budget(settings: Settings, document: Document) -> bool:
     return settings.day.max_train_km == "current" and not has_today and not document.overrides("day.max_train_km")
 
 
-def _equip(line: Line, settings: LineSettings, document: Document) -> Line:
-    place, names = document.place("line.depots"), StationNames(line.stations)
-    if not settings.depots:
-        raise InputError(
-            f"{place}: the line has no depot. Add at least one to [line], like "
-            f"depots = [{{ station = {quote(line.stations[0])}, access_km = 1.0 }}]."
-        )
-    depots: dict[int, Depot] = {}
-    for depot in settings.depots:
-        station = names.require(depot.station, place, f" on line {quote(line.name)}")
-        if station in depots:
-            raise InputError(
-                f"{place}: {quote(depot.station)} has two depots. List it once, with their berths added up."
-            )
-        depots[station] = Depot(station, depot.access_km, depot.berths)
-    if settings.turnbacks is not None:
-        place = document.place("line.turnbacks")
-        turning = [names.require(name, place, f" on line {quote(line.name)}") for name in settings.turnbacks]
-        line = replace(line, turnback=np.isin(np.arange(line.size), turning))
-    return replace(
-        line,
-        turnaround_s=settings.turnaround_s,
-        turnback_tracks=settings.turnback_tracks,
-        depots=tuple(depots.values()),
-    )
+def _is_bare_line(railway: Railway, settings: LineSettings) -> bool:
+    return railway.is_one_line and not (railway.tracks or settings.walks or settings.change_s)
+
+
+def _is_among(pair: tuple[str, str], network: Network) -> bool:
+    return pair in network.links or pair[::-1] in network.links
+
+
+def _planned_stations(railway: Railway) -> list[str]:
+    return list(dict.fromkeys(name for course in railway.courses if course.planned for name in course.line.stations))
 
 
 def _current(current: CurrentSettings, line: Line, document: Document) -> Plan | None:

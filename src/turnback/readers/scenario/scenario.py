@@ -15,6 +15,7 @@ from turnback.model.demand import Account, Window
 from turnback.model.line import Line
 from turnback.model.plan import Plan
 from turnback.model.problem import Problem, Rules, Trains, Weights
+from turnback.model.railway import Railway, railway_of_line
 from turnback.model.ridership import Ridership
 from turnback.readers.scenario.guesses import standing_guesses
 from turnback.readers.scenario.selection import Period, Selector, dates_label
@@ -44,6 +45,13 @@ class Scenario:
     """The names of the files that were read."""
     paths: tuple[Path, ...]
     reload: Callable[[Document], Scenario]
+    on: Railway | None = None
+    """The railway, where there is more to it than the `line`, which is then its first course's."""
+
+    @property
+    def railway(self) -> Railway:
+        """The planned routes, and those that run as they do today."""
+        return self.on or railway_of_line(self.line)
 
     def with_settings(self, overrides: Mapping[str, object]) -> Scenario:
         """Return the scenario with dotted keys changed, as ``--set`` does. Files are read again only if need be."""
@@ -92,5 +100,7 @@ class Scenario:
         return day_around(self.line, service)
 
     def __repr__(self) -> str:
-        line = self.line
+        line, railway = self.line, self.railway
+        if not railway.is_one_line:
+            return f"<Scenario: {', '.join(railway.routes)}, {railway.size} stations, {self.trains.fleet} trains>"
         return f"<Scenario: {line.name}, {line.size} stations, {line.length_km:.1f} km, {self.trains.fleet} trains>"

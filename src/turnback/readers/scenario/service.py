@@ -88,7 +88,16 @@ def day_for(scenario: Scenario, timetable: Timetable) -> Day:
 
 def _day(scenario: Scenario, service: Span) -> Day:
     train = Traction(**dict(scenario.settings.energy))
-    return Day(scenario.line, scenario.trains, scenario.rules, scenario.weights, scenario.ridership, service, train)
+    return Day(
+        scenario.line,
+        scenario.trains,
+        scenario.rules,
+        scenario.weights,
+        scenario.ridership,
+        service,
+        train,
+        scenario.on,
+    )
 
 
 def _refuse_without_a_day(scenario: Scenario) -> None:

@@ -71,6 +71,17 @@ def _budget(value: Any) -> Any:
     return value
 
 
+def _walk(value: Any) -> tuple[float, float]:
+    ends = _as_list(value)
+    are_numbers = all(isinstance(end, int | float) and not isinstance(end, bool) for end in ends)
+    if not (are_numbers and len(ends) in (1, 2) and 0 <= ends[0] <= ends[-1] <= limits.LONGEST_WALK_S):
+        raise ValueError(
+            f"Write seconds from 0 to {limits.LONGEST_WALK_S:,}: one number, or the quickest and the slowest rider's, "
+            "like [90, 270]."
+        )
+    return ends[0], ends[-1]
+
+
 def _version(number: int) -> int:
     if number != FORMAT:
         raise ValueError(f"This release reads format {FORMAT}. Upgrade Turnback.")
@@ -85,6 +96,7 @@ Clocks = Annotated[Span, BeforeValidator(_span)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
 Headway = Annotated[float, Field(ge=limits.SHORTEST_HEADWAY_S, le=limits.LONGEST_HEADWAY_S), BeforeValidator(_not_bool)]
 Seconds = Annotated[float, Field(ge=0, le=7200), BeforeValidator(_not_bool)]
+Walk = Annotated[tuple[float, float], BeforeValidator(_walk)]
 Positive = Annotated[float, Field(ge=0.001, le=1e6), BeforeValidator(_not_bool)]
 Frequency = Annotated[float, Field(ge=0, le=3600), BeforeValidator(_not_bool)]
 Minutes = Annotated[float, Field(ge=1, le=1440), BeforeValidator(_not_bool)]
@@ -105,8 +117,21 @@ class DepotSettings(Group):
     berths: Annotated[Whole, Field(ge=0, le=limits.FLEET)] | None = None
 
 
+class TrackSettings(Group):
+    stations: Annotated[list[Name], Field(min_length=2), BeforeValidator(_as_list)]
+    count: Annotated[Whole, Field(ge=1, le=limits.TRACKS)] | None = None
+    least_headway_s: Seconds | None = None
+
+
+class WalkSettings(Group):
+    stations: Annotated[list[Name], Field(min_length=1, max_length=2), BeforeValidator(_as_list)]
+    change_s: Walk
+
+
 class LineSettings(Group):
     name: Name | None = None
+    routes: Annotated[list[Name], BeforeValidator(_as_list)] = []
+    fixed: Annotated[list[Name], BeforeValidator(_as_list)] | None = None
     stations: FileName
     stations_sheet: Name | None = None
     sections: FileName | None = None
@@ -117,6 +142,9 @@ class LineSettings(Group):
     depots: Annotated[list[DepotSettings], BeforeValidator(_as_list)] = []
     turnbacks: Annotated[list[Name], BeforeValidator(_as_list)] | None = None
     interchanges: list[tuple[Name, Name]] = []
+    change_s: Walk | None = None
+    walks: Annotated[list[WalkSettings], BeforeValidator(_as_list)] = []
+    tracks: Annotated[list[TrackSettings], BeforeValidator(_as_list)] = []
     encoding: Encoding | None = None
     decimal: Literal[".", ","] | None = None
 

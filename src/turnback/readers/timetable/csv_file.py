@@ -10,6 +10,8 @@ from turnback.basics.remarks import Remarks
 from turnback.basics.text import fold, listing, quote
 from turnback.errors import InputError
 from turnback.model.line import DIRECTIONS
+from turnback.model.railway import Railway
+from turnback.readers.line.course_finder import CourseFinder
 from turnback.readers.spellings.station_names import StationNames, name_key
 from turnback.readers.spellings.times import read_clock, read_when
 from turnback.readers.tables.headers import Header, Roles, is_total
@@ -17,17 +19,18 @@ from turnback.readers.tables.sources import Source
 from turnback.readers.tables.table import Format, Row, all_tables, first_row_text, pick_table
 from turnback.timetable.trip import COLUMNS, KINDS, Trip, with_distinct_names
 
-_ROLES = Roles(**{name: name + "{,time,id,name}" for name in COLUMNS})
+_NEEDED = tuple(name for name in COLUMNS if name != "route")
+_ROLES = Roles(**{name: name + "{,time,id,name}" for name in (*_NEEDED, "route")})
 
 
-def read_csv_file(source: Source, names: StationNames, remarks: Remarks) -> tuple[Trip, ...]:
+def read_csv_file(source: Source, names: StationNames, railway: Railway, remarks: Remarks) -> tuple[Trip, ...]:
     """Read the trips. Only what cannot be read is refused here; what cannot be run is for the checker."""
     source.refuse_over(limits.SMALL_TABLE_BYTES)
     tables = all_tables(source, Format(expected=names.stations, remarks=remarks))
-    found = pick_table(tables, lambda t: _ROLES.find(t, lambda roles: len(roles) == len(COLUMNS)), "a timetable")
+    found = pick_table(tables, lambda t: _ROLES.find(t, lambda roles: set(_NEEDED) <= set(roles)), "a timetable")
     if found is None:
         raise InputError(
-            f"{source.name} needs the columns {listing(COLUMNS)}, or to be a GTFS feed. {first_row_text(tables)}"
+            f"{source.name} needs the columns {listing(_NEEDED)}, or to be a GTFS feed. {first_row_text(tables)}"
         )
     header = found[1]
     trips: dict[tuple[str, str], list[Row]] = {}
@@ -38,18 +41,39 @@ def read_csv_file(source: Source, names: StationNames, remarks: Remarks) -> tupl
                     raise InputError(f"{header.place(row, role)}: it is empty. Name the {role} in every row.")
             trips.setdefault((name_key(header.text(row, "train")), name_key(header.text(row, "trip"))), []).append(row)
     spellings: dict[str, str] = {}
-    return with_distinct_names(
-        Trip(
+    finder = CourseFinder(railway)
+    read = []
+    for (train, _), rows in trips.items():
+        stations = tuple(names.require(header.text(row, "station"), header.place(row, "station")) for row in rows)
+        trip = Trip(
             train=spellings.setdefault(train, header.text(rows[0], "train")),
             name=header.text(rows[0], "trip"),
             kind=_keyword(header, rows, "kind", KINDS),
             direction=DIRECTIONS.index(_keyword(header, rows, "direction", DIRECTIONS)),
-            stations=tuple(names.require(header.text(row, "station"), header.place(row, "station")) for row in rows),
+            stations=stations,
             arrivals=tuple(_time(header, row, "arrival") for row in rows),
             departures=tuple(_time(header, row, "departure") for row in rows),
+            route="" if railway.is_one_line else _route(header, rows, stations, finder),
         )
-        for (train, _), rows in trips.items()
-    )
+        read.append(trip)
+    return with_distinct_names(read)
+
+
+def _route(header: Header, rows: list[Row], stations: tuple[int, ...], finder: CourseFinder) -> str:
+    """Return the route that a trip's rows name, or else the planned one that it follows best."""
+    railway = finder.railway
+    known = {fold(course.route): course.route for course in railway.courses}
+    stated = [row for row in rows if header.text(row, "route")]
+    if not stated:
+        return finder.place(stations, railway.routes)[0].route
+    first = fold(header.text(stated[0], "route"))
+    for row in stated:
+        if (name := fold(header.text(row, "route"))) not in known or name != first:
+            raise InputError(
+                f"{header.place(row, 'route')}: {quote(header.text(row, 'route'))} cannot be used. "
+                f"Write {listing(map(quote, known.values()), last='or')}, the same in all rows of a trip."
+            )
+    return known[first]
 
 
 def _keyword(header: Header, rows: list[Row], role: str, choices: tuple[str, ...]) -> str:
