@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from turnback.model.railway import Railway
+
 
 @dataclass(frozen=True)
 class CrewRules:
@@ -20,3 +22,11 @@ class CrewRules:
     sign_on_s: int
     """And as long again to sign off."""
     sign_off_anywhere: bool = False
+
+
+def usual_relief(railway: Railway) -> frozenset[int]:
+    """Return the planned routes' terminals and the depots. A ring that has neither gets its first station."""
+    planned = [course for course in railway.courses if course.planned]
+    relief = {depot.station for depot in railway.depots}
+    relief.update(course.stations[end] for course in planned if not course.is_ring for end in (0, -1))
+    return frozenset(relief | {course.stations[0] for course in planned if relief.isdisjoint(course.stations)})
