@@ -11,7 +11,7 @@ from typing import Any
 
 from turnback.basics import limits
 from turnback.basics.clock import hhmmss
-from turnback.basics.progress import COMPILING, Progress, silent
+from turnback.basics.progress import Progress, silent
 from turnback.basics.remarks import Remarks
 from turnback.basics.text import quote
 from turnback.commands.analyze import analyze
@@ -26,6 +26,7 @@ from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_for
 from turnback.timetable.bill import Outlay
 from turnback.timetable.checker import find_faults
+from turnback.timetable.delays import fragility_of
 from turnback.timetable.fault import Fault
 from turnback.timetable.fragility import Fragility
 from turnback.timetable.riders import riders_of
@@ -157,16 +158,7 @@ def simulate(
     today = None if is_today else score_today(scenario, day, riders, remarks)
 
     def delayed(each: Score | None) -> Fragility | None:
-        from turnback.basics.compiled import on_compiling
-        from turnback.schedule.replan.delays import fragility_of
-
-        with on_compiling(lambda: progress(COMPILING, 0, 1)):
-            found = fragility_of(day, each, riders, runs, seed, delay_s, progress) if each else None
-        if each and not found:
-            remarks.warn(
-                "Delays cannot be followed in a timetable whose own order of trains cannot be kept; see check."
-            )
-        return found
+        return fragility_of(day, each, riders, runs, seed, delay_s, progress) if each else None
 
     return SimulationResult(
         delays=delayed(scored) if delays else None,

@@ -1,13 +1,17 @@
-"""The same trips and trains give the same figures as a feed and as a timetable.csv."""
+"""Delays spread as worked on paper, and alike in a feed and in a timetable.csv of the same trips and trains."""
 
+import itertools
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import turnback
+from tests import railways
 from tests.feeds import HOUR, NAMES, Feed
-from turnback.model.railway import railway_of_line
+from turnback.model.railway import Track, railway_of_line
+from turnback.timetable.knock_on import knock_on_of
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip
 from turnback.writers.csv_files import timetable_csv
@@ -104,3 +108,51 @@ def test_six_trains_whose_turns_have_no_slack(folder):
     assert found["delays"]["punctuality"] < 0.97
     for name in ("punctuality", "extra_waiting_h"):
         assert found["current_delays"][name] == pytest.approx(found["delays"][name])
+
+
+@pytest.mark.parametrize("shape", railways.SHAPES)
+def test_delays_on_any_railway(shape):
+    railway = railways.railway(shape)
+    timetable = railways.timetable(railway, railways.even_trips(railway, until_s=7 * HOUR))
+    trips = sorted(timetable.trips, key=lambda trip: trip.departures[0])
+    knock_on, rng = knock_on_of(railway, trips, 90), np.random.default_rng(0)
+    assert not knock_on.lateness_s(np.zeros(knock_on.events, dtype=int)).any()
+    late_s = knock_on.lateness_s(rng.choice([0, 0, 0, 400], knock_on.events))
+    runs = {}
+    for trip, events in zip(trips, knock_on.arrivals, strict=True):
+        arrivals, departures = trip.arrivals + late_s[events], trip.departures + late_s[events + 1]
+        assert (arrivals[1:] - departures[:-1] >= RUN_S).all() and (departures - arrivals >= DWELL_S).all()
+        for call, link in enumerate(itertools.pairwise(trip.stations)):
+            runs.setdefault(link, []).append((trip.departures[call], departures[call], arrivals[call + 1]))
+    for passages in runs.values():
+        planned, left, came = np.diff(sorted(passages), axis=0).T
+        assert (np.minimum(left, came) >= np.minimum(planned, 90))[planned > 0].all()
+
+
+def late_at_the_end(railway, trips, overrun_s):
+    """Return each trip's delay at its last station, when the first overstays its first stop."""
+    knock_on = knock_on_of(railway, trips, 90)
+    overruns_s = np.zeros(knock_on.events, dtype=int)
+    overruns_s[knock_on.arrivals[0][0] + 1] = overrun_s
+    return knock_on.lateness_s(overruns_s)[[events[-1] for events in knock_on.arrivals]].tolist()
+
+
+@pytest.mark.parametrize(
+    ("shape", "tracks", "passed_on_s"), [("trunk", 1, 300 - (150 - 90)), ("trunk", 2, 0), ("crossing", 1, 0)]
+)
+def test_a_delay_passes_to_another_route_only_on_the_same_track(shape, tracks, passed_on_s):
+    railway = railways.railway(shape)
+    railway = replace(railway, tracks=dict.fromkeys(railway.sections, Track(tracks)))
+    trips = [railways.trip(course, 0, HOUR + 150 * number) for number, course in enumerate(railway.courses)]
+    assert late_at_the_end(railway, trips, 300) == [300, passed_on_s]
+
+
+def test_a_turn_passes_on_what_its_slack_cannot_take_and_a_ring_all_of_it():
+    railway = railways.railway("line")
+    out = railways.trip(railway.courses[0], 0, HOUR, "T")
+    back = railways.trip(railway.courses[0], 1, out.departures[-1] + int(railway.turnaround_s) + DWELL_S + 70, "T")
+    assert late_at_the_end(railway, [out, back], 300) == [300, 230]
+    ring = railways.railway("ring")
+    lap = railways.trip(ring.courses[0], 0, HOUR, "T")
+    again = railways.trip(ring.courses[0], 0, lap.departures[-1] + DWELL_S, "T")
+    assert late_at_the_end(ring, [lap, again], 300) == [300, 300]
