@@ -9,11 +9,14 @@ import numpy as np
 
 from turnback.basics.clock import HOUR_S, span_label
 from turnback.basics.remarks import Remarks
+from turnback.basics.text import quote
 from turnback.commands.result import Result
 from turnback.model import flows
 from turnback.model.demand import Window
 from turnback.model.line import Line
 from turnback.model.period_flows import PeriodFlows, peak_of, total_boardings
+from turnback.readers.line.route_table import is_one_chain
+from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.selection import Period
 from turnback.views.analysis import analysis_page
@@ -52,7 +55,16 @@ def analyze(scenario: Scenario, *, period: str | None = None) -> Analysis:
     """
     if period is not None:
         scenario = scenario.with_settings({"demand.period": period})
-    ridership, remarks = scenario.ridership, Remarks()
+    remarks = Remarks()
+    if is_one_chain(scenario.railway):
+        scenario = as_chain(scenario, "analyze")
+    else:
+        remarks.warn(
+            f"analyze takes one chain of stations at a time. Its periods are those of {quote(scenario.line.name)}, "
+            "riders on shared track count for the quickest line alone, and the advice is not for a ring or a branch. "
+            "simulate gives the whole railway's loads."
+        )
+    ridership = scenario.ridership
     demand, scale = ridership.demand, ridership.scale
     periods = _periods(scenario, period is not None, remarks)
     day = scenario.day_around(scenario.settings.day.service)

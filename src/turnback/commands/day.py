@@ -19,6 +19,7 @@ from turnback.errors import InputError
 from turnback.model.day import Day
 from turnback.model.problem import Scope
 from turnback.model.railway import railway_of_line
+from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_of
 from turnback.schedule.hourly.cost import planned_periods
@@ -58,6 +59,7 @@ def day(
     started, remarks, settings = time.perf_counter(), Remarks(), scenario.settings.day
     effort, seed = one_of("effort", effort, EFFORTS), whole_number("seed", seed, 0, 2**63 - 1)
     mode = _mode(scenario, mode, paired, remarks)
+    scenario = scenario if mode == "trips" else as_chain(scenario, f"mode {mode}")
     scope = scope_of("integer" if mode == "trips" else mode, paired, no_short_turn)
     wanted = day_of(scenario, remarks, all_night=mode == "trips")
     grid = PeriodGrid.of(wanted, settings.period_minutes * 60, settings.max_section_changes, settings.min_change_gain)

@@ -16,6 +16,7 @@ from turnback.model.evaluation import Evaluation, binding, evaluate_plan
 from turnback.model.line import by_direction
 from turnback.model.plan import Plan
 from turnback.model.problem import Problem, Scope
+from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.current import current_plan
 from turnback.readers.scenario.scenario import Scenario
 from turnback.solve.diagnosis import Diagnosis, diagnose
@@ -135,7 +136,7 @@ def plan(
     started = time.perf_counter()
     scope, solver = scope_of(mode, paired, no_short_turn), one_of("solver", solver, SOLVERS)
     check_budget(seed, population, iterations)
-    problem, current, common = chosen_period(scenario)
+    problem, current, common = chosen_period(as_chain(scenario, "plan"))
     if solver == "exact":
         solution = solve_exact(problem, scope)
     else:
@@ -154,6 +155,7 @@ def plan(
 def evaluate(scenario: Scenario) -> PlanResult:
     """Score the scenario's ``[current]`` plan. `status` is ``infeasible`` if it has `violations`."""
     started = time.perf_counter()
+    scenario = as_chain(scenario, "evaluate")
     if scenario.current is None and scenario.timetables.file is None:
         raise InputError(
             f"{scenario.document.name} has no [current] plan to evaluate. Add a [current] table with "

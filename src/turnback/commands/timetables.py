@@ -45,7 +45,8 @@ def remark_on_company(timetable: Timetable, remarks: Remarks) -> None:
     if timetable.company:
         remarks.warn(
             f"{timetable.company} So no gain is given, and the checker does not see those trains. "
-            "Add what is missing to the stations table, as init does, and do not leave it out of line.fixed."
+            "They count if the stations table has their lines and line.fixed does not leave them out, as init writes "
+            "it; but not on the page or in an hourly mode."
         )
 
 

@@ -18,6 +18,7 @@ from turnback.commands.guesses import guess_settings
 from turnback.errors import InputError
 from turnback.readers.gtfs.feed import is_feed
 from turnback.readers.gtfs.survey import survey_feed
+from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.loader import Loader, loader_of
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.settings.document import Document
@@ -73,7 +74,7 @@ class Project:
     def guess(self) -> None:
         """Guess what the feed and the demand do not state, as ``init --demand`` does. Answers overrule the guesses."""
         with self.store.lock:
-            guesses = guess_settings(self.scenario({}))
+            guesses = guess_settings(self._whole({}))
             self.store.note(guessed=guesses.settings, reasons=guesses.notes)
             self._forget_results()
 
@@ -135,9 +136,12 @@ class Project:
         return changed
 
     def scenario(self, settings: Mapping[str, Any]) -> Scenario:
-        """Return the scenario with some keys overridden."""
+        """Return the scenario with some keys overridden. The page shows one chain of stations, as if it stood alone."""
         with self.store.lock:
-            return self._scenarios(json.dumps(settings), lambda: self.opened()[0].load(self.document(settings)))
+            return self._scenarios(json.dumps(settings), lambda: as_chain(self._whole(settings), "this page"))
+
+    def _whole(self, settings: Mapping[str, Any]) -> Scenario:
+        return self.opened()[0].load(self.document(settings))
 
     def hold(self, trips: Sequence[Trip]) -> str:
         """Hold a timetable in memory, and return its name."""
@@ -155,7 +159,7 @@ class Project:
             return scenario.timetables.read(path, Remarks()).trips
 
         with self.store.lock:
-            return Timetable(scenario.line, self._trips(name, read))
+            return Timetable(scenario.line, self._trips(name, read), on=scenario.on)
 
     def save_timetable(self, state: State) -> None:
         """Put a state's timetable on disk, if it has one."""

@@ -69,7 +69,7 @@ def main() -> None:
         scenario = project.scenario(job.settings)
         if job.closure:
             _progress("Replanning", 0, 1)
-            timetable = Timetable(scenario.line, trips_from(order["trips"]))
+            timetable = Timetable(scenario.line, trips_from(order["trips"]), on=scenario.on)
             result = replan(scenario, timetable, **job.closure.model_dump(), progress=_progress)
         else:
             result = day(scenario, effort=job.effort, progress=_progress)

@@ -132,7 +132,7 @@ class Starter:
     name: str
     depots: Sequence[str]
     settings: Mapping[str, object]
-    """By dotted key: the fleet and the capacity, any key of [line], [demand], [day] or [guesses], and changes to defaults."""
+    """By dotted key: the fleet, the capacity, any key of [line], [demand], [day] or [guesses], and other defaults."""
     current: tuple[str, str, int] | None = None
     today: Today | None = None
     relief: Sequence[str] = ()

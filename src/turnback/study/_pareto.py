@@ -14,6 +14,7 @@ from turnback.commands.plan import chosen_period
 from turnback.commands.result import Result
 from turnback.errors import InputError
 from turnback.model.evaluation import Evaluation, evaluate_plan
+from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.scenario import Scenario
 from turnback.solve.diagnosis import Diagnosis, diagnose
 from turnback.solve.exact import solve_exact
@@ -78,7 +79,7 @@ def pareto(
         raise InputError(
             'mode: "flexible" cannot be used for the front, which is in whole trains. Choose integer or ratio.'
         )
-    problem, today, common = chosen_period(scenario)
+    problem, today, common = chosen_period(as_chain(scenario, "a study"))
     front = tuple(evaluate_plan(problem, plan) for plan in front_plans(problem, scope, progress))
     best, current = (evaluate_plan(problem, p) if p else None for p in (solve_exact(problem, scope).plan, today))
     return ParetoResult(

@@ -15,6 +15,7 @@ from turnback.commands.json_parts import evaluation_json
 from turnback.commands.plan import PlanResult, chosen_period, plan
 from turnback.commands.result import Result
 from turnback.errors import InputError, UnknownKeyError
+from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.scenario import Scenario
 from turnback.views.page import Basis, Page
 from turnback.views.sensitivity import Setting, sensitivity_page
@@ -109,6 +110,7 @@ def sensitivity(
     started = time.perf_counter()
     solve = partial(plan, mode=mode, solver=solver, paired=paired, no_short_turn=no_short_turn, seed=seed)
     vary = vary or _PUBLISHED
+    scenario = as_chain(scenario, "a study")
     base = solve(scenario)
     cases, total = [Case(None, None, base)], sum(map(len, vary.values()))
     for key, values in vary.items():

@@ -18,6 +18,7 @@ from turnback.commands.result import Result
 from turnback.heuristics import goose, igoose
 from turnback.model.evaluation import Evaluation, evaluate_plan
 from turnback.model.problem import Mode
+from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.scenario import Scenario
 from turnback.solve.diagnosis import Diagnosis, diagnose
 from turnback.solve.exact import solve_exact
@@ -110,7 +111,7 @@ class _Study:
         check_budget(seed, population, iterations)
         seed_range = range(seed, seed + whole_number("seeds", seeds, 1, limits.SEEDS))
         workers = -1 if jobs is None else whole_number("jobs", jobs, 1, 256)
-        problem, current, common = chosen_period(scenario)
+        problem, current, common = chosen_period(as_chain(scenario, "a study"))
         before = time.perf_counter()
         exact = solve_exact(problem, scope)
         exact_s = time.perf_counter() - before

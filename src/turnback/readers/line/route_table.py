@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from turnback.model.line import Line
+from turnback.model.railway import Railway
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,13 @@ class RouteTable:
             route == self.routes[number] and line.size > part.size and is_part_of(part.stations, line.stations)
             for route, line in zip(self.routes, self.lines, strict=True)
         )
+
+
+def is_one_chain(railway: Railway) -> bool:
+    """Return whether all that is planned is one route, which runs on the first course's chain or on parts of it."""
+    first = railway.courses[0]
+    parts = (is_part_of(course.stations, first.stations) for course in railway.courses if course.planned)
+    return len(railway.routes) == 1 and not first.is_ring and all(parts)
 
 
 def is_part_of(part: Sequence[object], whole: Sequence[object]) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from turnback.basics.arrays import Floats
@@ -17,6 +17,7 @@ from turnback.model.plan import Plan
 from turnback.model.problem import Problem, Rules, Trains, Weights
 from turnback.model.railway import Railway, railway_of_line
 from turnback.model.ridership import Ridership
+from turnback.readers.line.route_table import is_one_chain
 from turnback.readers.scenario.guesses import standing_guesses
 from turnback.readers.scenario.selection import Period, Selector, dates_label
 from turnback.readers.scenario.timetables import Timetables
@@ -74,8 +75,14 @@ class Scenario:
 
     @property
     def od(self) -> Floats:
-        """The chosen period's passengers an hour on the line, as [origin, destination]."""
-        return self.problem_in(self.selector.period(Remarks())).od
+        """The chosen period's passengers an hour, as [origin, destination].
+
+        They are the line's if one chain is planned, and otherwise the whole railway's.
+        """
+        alone = self.on is not None and is_one_chain(self.on)
+        ridership = replace(self.ridership, on=None) if alone else self.ridership
+        period = replace(self.selector, ridership=ridership).period(Remarks())
+        return ridership.matrix(period.window) * self.settings.demand.scale / period.hours
 
     def problem(self, trips: Floats, hours: float) -> Problem:
         """Return the planning problem of some trips, counted over `hours`."""
