@@ -10,6 +10,7 @@ import pytest
 import turnback
 from tests.feeds import HOUR, Feed
 from tests.files import DATA, needs_data, run, write_csv
+from turnback.basics.clock import hhmmss
 
 HEADER = ("hour", "origin", "destination", "count")
 RIDERS = [(8, "Alder", "Elm", 3000), (8, "Birch", "Damson", 900), (17, "Elm", "Alder", 600)]
@@ -173,3 +174,15 @@ def test_barts_riders_need_no_aliases_and_get_a_weekday(tmp_path):
     scenario = turnback.load(turnback.init(tmp_path, gtfs=feed, route="01", demand=demand).scenario)
     assert not scenario.settings.demand.aliases and not scenario.ridership.counts.unknown
     assert turnback.simulate(scenario).timetabled_trips == 192
+
+
+@pytest.mark.parametrize(("run_s", "turnaround_s", "is_runnable"), [(195, 90, True), (120, 60, False)])
+def test_a_turn_of_no_time_is_in_the_last_run_or_is_not_believed(tmp_path, run_s, turnaround_s, is_runnable):
+    feed, leaves_s = Feed().trip("ABCDE", 6 * HOUR, block_id="a").trip("EDCBA", 6 * HOUR, block_id="b"), 8 * HOUR
+    for stops in ["ABCDE", "EDCBA"] * 3:
+        ends_s = leaves_s + 3 * 120 + run_s
+        last = dict.fromkeys(("arrival_time", "departure_time"), hhmmss(ends_s))
+        feed.trip(stops, leaves_s, block_id="one", calls={stops[-1]: last})
+        leaves_s = ends_s
+    scenario, _ = made(tmp_path, RIDERS[:2], feed)
+    assert (scenario.line.turnaround_s, turnback.check(scenario).runnable) == (turnaround_s, is_runnable)

@@ -15,7 +15,7 @@ from turnback.model import flows
 from turnback.model.demand import Window
 from turnback.model.line import Line
 from turnback.model.period_flows import PeriodFlows, peak_of, total_boardings
-from turnback.readers.line.route_table import is_one_chain
+from turnback.model.route_table import is_one_chain
 from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.selection import Period

@@ -85,4 +85,5 @@ def _refuse_unusable(scenario: Scenario, name: str) -> None:
             "time in each row, or give named periods their times in [demand.periods]."
         )
     if not ridership.matrix(Window(ridership.dates)).any():
-        raise InputError(f"{name}: none of its trips rides line {quote(line.name)}. Check the file and --route.")
+        routes = listing(map(quote, scenario.railway.routes), last="or")
+        raise InputError(f"{name}: none of its trips rides line {routes}. Check the file and --route.")

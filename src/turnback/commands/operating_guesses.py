@@ -15,13 +15,12 @@ from turnback.basics import limits
 from turnback.model.problem import Rules
 from turnback.model.railway import Link, Railway
 from turnback.timetable.conflicts import SIDE_BY_SIDE_S
+from turnback.timetable.feed_turns import SHORTEST_REAL_TURN_S, turns_in_blocks_s
 from turnback.timetable.running import trains_needed
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of, path_of
+from turnback.timetable.trip import Trip, path_of
 
 _USUAL_TURNAROUND_S, _LONGEST_TURNAROUND_S = 180, 600
-_SHORTEST_REAL_TURN_S = 60
-"""No train reverses faster. A feed that shows one doing so has the rest of the time in its runs or stops."""
 _STEP_S = 10
 _REGULAR = 0.05
 """What today's trains do this often is normal working. Anything rarer may be a slip in the feed."""
@@ -29,13 +28,18 @@ _REGULAR = 0.05
 
 def guess_turnaround(today: Timetable) -> tuple[int, str]:
     """Return the longest turnaround that today's trains allow, and why. A shorter one would give a plan free trains."""
-    if turns_s := _turns_s(today):
-        turnaround_s = min(_regular_least(turns_s), _LONGEST_TURNAROUND_S)
-        why = f"The turnaround, {turnaround_s} s, is the shortest that the feed's blocks regularly have."
+    if turns_s := turns_in_blocks_s(today):
+        real_s = [turn_s for turn_s in turns_s if turn_s >= SHORTEST_REAL_TURN_S]
+        if real_s:
+            turnaround_s = min(_regular_least(real_s), _LONGEST_TURNAROUND_S)
+            why = f"The turnaround, {turnaround_s} s, is the shortest that the feed's blocks regularly have."
+        else:
+            turnaround_s = SHORTEST_REAL_TURN_S
+            why = f"The turnaround is taken as {turnaround_s} s."
+        if unreal := len(turns_s) - len(real_s):
+            why += f" No train turns in under {SHORTEST_REAL_TURN_S} s, as {unreal} of the feed's do."
         if quicker := sum(turn_s < turnaround_s for turn_s in turns_s):
-            why += f" check lists the {quicker} of their {len(turns_s)} turns that are quicker."
-        if turnaround_s < _SHORTEST_REAL_TURN_S:
-            why += " No train turns so fast, so the feed hides some of that time, and a plan may use it. Correct it."
+            why += f" check lists the {quicker} of its {len(turns_s)} turns that are quicker."
         return turnaround_s, why
     chained = replace(today, trains_from="chaining")
     trains = trains_with(chained, _USUAL_TURNAROUND_S)
@@ -70,19 +74,6 @@ def _longest_gap_s(today: Timetable, route: str) -> int:
     ways = [{*itertools.pairwise(c.path(0)), *itertools.pairwise(c.path(1))} for c in railway.courses_of(route)]
     full = [trip for trip in today.given if trip.kind == "full" and trip.route in ("", route)]
     return max(_gaps_s(railway, full, set.intersection(*ways) or None), default=0)
-
-
-def _turns_s(today: Timetable) -> list[int]:
-    """Return the time from arrival to departure of each reversal in a feed's blocks."""
-    railway = today.railway
-    duties = duties_of(today.given).values() if today.trains_from == "block_id" else ()
-    return [
-        after.departures[0] - before.arrivals[-1]
-        for duty in duties
-        for before, after in itertools.pairwise(duty)
-        if before.stations[-1] == after.stations[0]
-        and railway.reverses(path_of(railway, before).links[-1], path_of(railway, after).links[0])
-    ]
 
 
 def _gaps_s(railway: Railway, trips: Sequence[Trip], links: Collection[Link] | None = None) -> list[int]:

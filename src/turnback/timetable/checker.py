@@ -15,6 +15,7 @@ from turnback.timetable.chaining import link_s
 from turnback.timetable.conflicts import conflicts, still_out_next_day
 from turnback.timetable.empty_runs import Duty, by_pool
 from turnback.timetable.fault import HAIR_S, Fault
+from turnback.timetable.feed_turns import real_turn_s
 from turnback.timetable.routing import route_faults
 from turnback.timetable.running import LONGEST_STAND_S, trains_needed
 from turnback.timetable.timetable import Timetable
@@ -128,6 +129,7 @@ def _turn(one: Trip, other: Trip, wait: int, railway: Railway, published: bool) 
     if is_joined and railway.reverses(came, goes):
         if not railway.can_reverse(came):
             yield Fault("turnback", f"Train {train} reverses at {name}, where trains cannot turn, {between}.")
+        wait = real_turn_s(railway, one, other) if published else wait
         if wait < railway.turnaround_s - HAIR_S:
             least = f"the turnaround is {railway.turnaround_s:g} s"
             yield Fault("turnaround", f"Train {train} has {wait} s to reverse at {name} {between}; {least}.")

@@ -60,9 +60,10 @@ def test_a_stop_where_nobody_boards_is_no_terminal(tmp_path, drop_off):
         ("ACE", "ECA", "ABDE", "EDBA"),
         ("ABCD", "DCBA", "BCDE", "EDCB"),
         ("ABCDEDCBA",),
+        ("ABCDECA", "ABCDE"),
         ("ABC", "CDE"),
     ],
-    ids=["served one way", "skip-stop", "overlapping", "out and back", "end to end"],
+    ids=["served one way", "skip-stop", "overlapping", "out and back", "back with fewer stops", "end to end"],
 )
 def test_what_is_no_branch(tmp_path, patterns):
     feed = Feed()

@@ -36,10 +36,12 @@ class Reading:
     settings: DemandSettings
     names: StationNames
     line_stations: Sequence[int]
-    """The planned line's stations among `names`."""
+    """The planned routes' stations among `names`, once each."""
     timezone: str | None
     remarks: Remarks
     network: Network
+    is_chain: bool = True
+    """Whether those are one chain, in order, so that it has two directions."""
     unknown_trips: float = 0.0
     left_out: float = 0.0
     """The trips in rows that ``demand.where`` does not keep."""

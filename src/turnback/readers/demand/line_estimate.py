@@ -82,6 +82,9 @@ def from_section_loads(batches: Sequence[Trips], table: str, reading: Reading) -
         neighbours[stations[:-1], stations[1:]] = neighbours[stations[1:], stations[:-1]] = True
     if reading.settings.rows or not all((neighbours[b.origin, b.destination] | (b.count == 0)).all() for b in batches):
         return None
+    if not reading.is_chain:
+        _refuse_section_loads(batches, table, len(line))
+        return None
     position = np.full(size, -2)
     position[line] = np.arange(len(line))
     steps = [np.where(position[b.origin] >= 0, position[b.destination] - position[b.origin], 0) for b in batches]
@@ -103,6 +106,18 @@ def from_section_loads(batches: Sequence[Trips], table: str, reading: Reading) -
         'waiting is understated. If they really are one-stop trips, set demand.rows = "origin".'
     )
     return [batch for batch in trips if len(batch.count)]
+
+
+def _refuse_section_loads(batches: Sequence[Trips], table: str, stations: int) -> None:
+    """Stop if counts between neighbours cover enough of a railway to be its section loads."""
+    pairs = (np.column_stack([b.origin, b.destination])[(b.count > 0) & (b.origin != b.destination)] for b in batches)
+    sections = {frozenset(pair) for each in pairs for pair in np.unique(each, axis=0).tolist()}
+    if len(sections) >= max(_FEWEST_SECTIONS, stations / 2):
+        raise InputError(
+            f"Every count in {table} joins two neighbouring stations, so they seem to be section loads. Those give an "
+            "OD on a single chain only; for branches, rings or several routes, give entries and exits or an OD. If "
+            'they really are one-stop trips, set demand.rows = "origin".'
+        )
 
 
 def _rows(batch: Trips, kept: Bools) -> Trips:

@@ -30,6 +30,12 @@ def read_station_counts(shape: StationColumns) -> list[StationCounts]:
     """Read the table once for each of its parts."""
     reading, roles, name = shape.layout.reading, shape.roles, shape.layout.table.name
     values = _survey(shape)
+    if "direction" in roles and not reading.is_chain:
+        roles, values = {role: i for role, i in roles.items() if role != "direction"}, values | {"direction": {}}
+        reading.remarks.warn(
+            f"{name} has counts by direction, which settle the flows of a single chain only. They are added up as "
+            "entries and exits, so a rider who is counted again at a change makes two trips."
+        )
     directions = sorted(values["direction"]) or [""]
     if "direction" in roles and len(values["line"]) > 1:
         title, lines = shape.layout.name(roles["line"]), sorted(values["line"].values())

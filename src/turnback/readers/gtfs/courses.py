@@ -7,9 +7,15 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from turnback.readers.gtfs.distances import apart_km
 from turnback.readers.gtfs.station_order import order_stations
 from turnback.readers.gtfs.stops import Station
 from turnback.readers.gtfs.twins import Pattern
+
+_FLAT = 1.05
+"""A ring's half is at least this many times as long as the straight line across it."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +43,12 @@ def find_courses(uses: Mapping[Pattern, int], unboarded: Collection[Station]) ->
     rare: dict[Station, None] = {}
 
     def is_held(part: Pattern) -> bool:
-        return any(set(part) - set(rare) <= set(course) for course in found)
+        calls = tuple(station for station in part if station not in rare)
+        holding = [course for course in found if set(calls) <= set(course)]
+        # A part of a loop has track of its own if it is out of order. Any other pattern just reverses on the way.
+        return any(part in uses or abs(sense_of(calls, course)) >= len(calls) - 1 for course in holding)
 
-    while left := {part: count for part, count in parts.items() if not is_held(part)}:
+    while left := {part: count for part, count in parts.items() if not (is_ring(part) or is_held(part))}:
         order = order_stations(left, unboarded)
         found.append(order.stations)
         rare |= dict.fromkeys(order.rare)
@@ -67,6 +76,14 @@ def step_round(step: int, size: int) -> int:
     return (step + size // 2) % size - size // 2
 
 
+def _far_end_if_flat(loop: Pattern) -> int | None:
+    """Return where a loop turns, if it only goes out and comes back along the same way with other stops."""
+    points = np.array([station.point for station in loop])
+    from_start_km = apart_km(points, points[0])
+    is_flat = apart_km(points[1:], points[:-1]).sum() < 2 * _FLAT * from_start_km.max()
+    return int(from_start_km.argmax()) if is_flat else None
+
+
 def _simple_parts(pattern: Pattern) -> Iterator[Pattern]:
     """Yield a pattern, or if it passes a station twice, the rings and the chains that overlap to make it up."""
     again = next((i for i, station in enumerate(pattern) if station in pattern[:i]), None)
@@ -74,6 +91,10 @@ def _simple_parts(pattern: Pattern) -> Iterator[Pattern]:
         yield pattern
         return
     first = pattern.index(pattern[again])
+    if (far := _far_end_if_flat(pattern[first : again + 1])) is not None:
+        yield from _simple_parts(pattern[: first + far + 1])
+        yield from _simple_parts(pattern[first + far :])
+        return
     if first:
         yield pattern[:again]
     # A loop that is left by the way it was entered only turns the train round.

@@ -13,6 +13,7 @@ from turnback.basics import limits
 from turnback.basics.clock import hhmmss
 from turnback.basics.text import clean
 from turnback.errors import InputError
+from turnback.model.course_finder import CourseFinder
 from turnback.model.paths import path_through
 from turnback.model.railway import Railway
 from turnback.readers.gtfs.calendar import Run
@@ -21,9 +22,8 @@ from turnback.readers.gtfs.legs import placed_calls, timed_part
 from turnback.readers.gtfs.routes import Route
 from turnback.readers.gtfs.stops import Station
 from turnback.readers.gtfs.trips import FeedTrip
-from turnback.readers.line.course_finder import CourseFinder
 from turnback.timetable.passing import fill_times
-from turnback.timetable.timetable import Identity, Timetable, planned_and_fixed
+from turnback.timetable.timetable import Identity, Timetable, TrainsFrom, planned_and_fixed
 from turnback.timetable.trip import Trip, kind_of, with_distinct_names
 
 
@@ -111,7 +111,7 @@ def timetable_of(feed: Feed, layer: Layer, runs: Sequence[Run], date: dt.date | 
     trips += [_run_of(run, piece.trip, "") for run, piece in fixed]
     given, others = planned_and_fixed(railway, with_distinct_names(trips))
     identity = _identity(feed, date, given, own)
-    trains_from = "block_id" if blocked else "chaining"
+    trains_from: TrainsFrom = "block_id" if blocked else "chaining"
     return Timetable(railway.courses[0].line, given, trains_from, date, identity, on=railway, others=others)
 
 

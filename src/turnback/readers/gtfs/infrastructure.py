@@ -76,7 +76,7 @@ def notes_on_tracks(railway: Railway, tracks: Mapping[Link, Track]) -> list[str]
         notes.append(f"Today's trains run side by side or overtake on {where}, so line.tracks has more tracks there.")
     if close_s := [track.least_headway_s for track in tracks.values() if track.least_headway_s is not None]:
         notes.append(
-            f"On {counted(len(close_s), 'section')} today's trains run closer than rules.min_headway_s, down to "
+            f"On {counted(len(close_s), 'section')} today's trains run closer than rules.min_headway_s, as close as "
             f"{min(close_s):g} s apart, so line.tracks allows that there."
         )
     return notes

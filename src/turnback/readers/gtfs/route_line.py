@@ -15,6 +15,7 @@ from turnback.basics.clock import HOUR_S
 from turnback.basics.text import counted, listing
 from turnback.errors import InputError
 from turnback.model.line import DIRECTIONS, Line
+from turnback.model.route_table import is_part_of
 from turnback.readers.gtfs.calendar import Calendar, Run
 from turnback.readers.gtfs.courses import Courses, find_courses, is_ring, sense_of
 from turnback.readers.gtfs.distances import apart_km, section_lengths
@@ -26,7 +27,6 @@ from turnback.readers.gtfs.station_order import one_way_parts, way_of
 from turnback.readers.gtfs.stops import Station
 from turnback.readers.gtfs.trips import FeedTrip
 from turnback.readers.gtfs.twins import Pattern, find_twins
-from turnback.readers.line.route_table import is_part_of
 
 _LONGEST_GAP_S = 3 * HOUR_S
 """A course that no trip runs from end to end for this long is not the route's all-day pattern."""
@@ -171,7 +171,7 @@ def _courses(used: Counter[FeedTrip], first_route: Route) -> tuple[Courses, dict
     parts = {trip: list(one_way_parts(trip.stations)) for trip in used}
     twins = find_twins(list(dict.fromkeys(part for own in parts.values() for part in own)))
     uses, leans = Counter[Pattern](), Counter[Pattern]()
-    boarded = set()
+    boarded: set[Station] = set()
     for trip, own in parts.items():
         uses.update(dict.fromkeys((_joined(part, twins) for part in own), used[trip]))
         if trip.route is first_route:

@@ -62,7 +62,8 @@ def least_times(legs: Sequence[Leg], line: Line) -> tuple[Floats, Floats]:
         sections = np.arange(leg.stations.min(), leg.stations.max())[:: -1 if way else 1]
         passing = np.full((2, len(sections) + 1), np.nan)
         passing[:, np.abs(leg.stations - leg.stations[0])] = arrivals, departures
-        arrivals, departures = np.rint(fill_times(*passing, usual_s[sections], np.zeros(len(sections) + 1)))
+        filled = fill_times(passing[0], passing[1], usual_s[sections], np.zeros(len(sections) + 1))
+        arrivals, departures = np.rint(filled)
         runs[way, sections] = np.minimum(runs[way, sections], arrivals[1:] - departures[:-1])
     return runs, dwells
 

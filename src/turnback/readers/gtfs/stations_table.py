@@ -11,10 +11,10 @@ from turnback.basics import limits
 from turnback.basics.arrays import Floats
 from turnback.basics.text import csv_text, fold
 from turnback.model.line import Line
+from turnback.model.route_table import RouteTable
 from turnback.readers.gtfs.route_line import CourseLine, RouteLines
 from turnback.readers.gtfs.running_times import least_times
 from turnback.readers.gtfs.stops import Station
-from turnback.readers.line.route_table import RouteTable
 
 
 def table_of(routes: Mapping[str, RouteLines], planned: Sequence[str], names: Mapping[Station, str]) -> RouteTable:

@@ -20,6 +20,7 @@ from turnback.errors import InputError
 from turnback.model.line import Depot
 from turnback.model.problem import Rules
 from turnback.model.railway import Railway
+from turnback.model.route_table import RouteTable, joined_to
 from turnback.readers.gtfs.calendar import Calendar
 from turnback.readers.gtfs.company import share_track
 from turnback.readers.gtfs.day import Layer, timetable_of
@@ -30,12 +31,11 @@ from turnback.readers.gtfs.route_line import RouteLines, with_all_day_course
 from turnback.readers.gtfs.routes import agency_of, labels
 from turnback.readers.gtfs.stations_table import table_of, table_text
 from turnback.readers.gtfs.stops import Station
-from turnback.readers.line.route_table import RouteTable, joined_to
 from turnback.starter.template import SCENARIO, STATIONS, Starter, Today
 from turnback.timetable.conflicts import tracks_needed
+from turnback.timetable.feed_turns import turns_in_blocks_s
 from turnback.timetable.running import trains_needed
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of, path_of
 
 _CAPACITY = 1000
 _FEWEST_PER_HOUR = 4
@@ -190,14 +190,7 @@ def _on_routes(routes: Mapping[str, RouteLines], planned: Sequence[str], fixed: 
 
 
 def _on_turns(timetable: Timetable) -> list[str]:
-    duties = duties_of(timetable.given).values() if timetable.trains_from == "block_id" else ()
-    railway = timetable.railway
-    turns_s = [
-        after.departures[0] - before.arrivals[-1]
-        for duty in duties
-        for before, after in itertools.pairwise(duty)
-        if railway.reverses(path_of(railway, before).links[-1], path_of(railway, after).links[0])
-    ]
+    turns_s = turns_in_blocks_s(timetable)
     if quicker := [turn_s for turn_s in turns_s if turn_s < timetable.line.turnaround_s]:
         return [
             f"{len(quicker)} of the feed's {len(turns_s)} turns are quicker than that, with a median of "

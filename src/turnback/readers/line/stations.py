@@ -13,8 +13,8 @@ from turnback.basics.remarks import Remarks
 from turnback.basics.text import fold, listing, quote, suggest
 from turnback.errors import InputError
 from turnback.model.line import Line
+from turnback.model.route_table import RouteTable
 from turnback.readers.line.header_names import NO, STATION_ROLES, YES
-from turnback.readers.line.route_table import RouteTable
 from turnback.readers.line.sections import Sections
 from turnback.readers.settings.schema import LineSettings
 from turnback.readers.spellings.station_names import name_key

@@ -8,7 +8,7 @@ from turnback.basics.remarks import Remarks
 from turnback.basics.text import counted, listing, quote
 from turnback.errors import InputError
 from turnback.model.railway import Railway
-from turnback.readers.line.route_table import is_one_chain
+from turnback.model.route_table import is_one_chain
 from turnback.readers.scenario.scenario import Scenario
 
 

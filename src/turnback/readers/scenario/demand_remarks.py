@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from turnback.basics.remarks import Remarks
-from turnback.basics.text import counted, quote
+from turnback.basics.text import counted, listing, quote
 from turnback.errors import InputError
 from turnback.model.counts import Counts
 from turnback.model.demand import Demand
+from turnback.model.network import Network
+from turnback.model.route_table import joined_to
 from turnback.readers.settings.schema import Settings
 
 _UNKNOWN_LISTED = 20
@@ -37,6 +39,20 @@ def report_unknown(counts: Counts, settings: Settings, remarks: Remarks) -> None
     remarks.warn("\n".join([f"{summary}, which are left out:", *lines]))
 
 
+def _parts(network: Network) -> str:
+    """Name the parts into which a network falls, each by its lines."""
+    reach = {line.name: set(line.stations) for line in network.lines}
+    for one, other in network.links:
+        for stations in reach.values():
+            stations.update([other] * (one in stations))
+    left, parts = list(reach), []
+    while left:
+        part = [left[0], *joined_to(left[:1], left, lambda one, other: bool(reach[one] & reach[other]))]
+        left = [name for name in left if name not in part]
+        parts.append(quote(part[0]) + " (with the lines that meet it)" * (len(part) > 1))
+    return listing(parts, 4)
+
+
 def remark_on_demand(demand: Demand, settings: Settings, remarks: Remarks) -> None:
     """Note how the demand was scaled, routed and moved in time."""
     chosen = settings.demand
@@ -50,10 +66,9 @@ def remark_on_demand(demand: Demand, settings: Settings, remarks: Remarks) -> No
         )
     if demand.stranded:
         remarks.warn(
-            f"The demand has {counted(demand.stranded, 'trip')} between stations that the network does not "
-            "join, counted "
-            "as on other lines. If two stations with different names are one interchange, "
-            "list them in line.interchanges."
+            f"The demand has {counted(demand.stranded, 'trip')} between stations that the network does not join, "
+            f"counted as on other lines. No train or walk joins {_parts(demand.network)}. If two stations with "
+            "different names are one interchange, list them in line.interchanges."
         )
     if chosen.time != "boarding" and demand.counts.timing == "clock":
         remarks.assume(f"Gate {chosen.time} times are moved to boarding times by riding time; walking is left out.")

@@ -24,12 +24,12 @@ from turnback.model.plan import Plan
 from turnback.model.problem import Rules, Trains, Weights
 from turnback.model.railway import Railway, Walk
 from turnback.model.ridership import Ridership
+from turnback.model.route_table import RouteTable, is_one_chain
 from turnback.readers.demand.context import Reading
 from turnback.readers.demand.files import read_counts
 from turnback.readers.gtfs.change_times import change_times
 from turnback.readers.gtfs.feed import Feed, is_feed
 from turnback.readers.line.header_names import SECTION_ROLES, STATION_ROLES
-from turnback.readers.line.route_table import RouteTable
 from turnback.readers.line.sections import Sections
 from turnback.readers.line.stations import read_lines
 from turnback.readers.scenario.coded_demand import read_with_codes
@@ -139,7 +139,9 @@ class Loader:
         _refuse_twice(sources, document)
         stations = [network.index[name] for name in _planned_stations(railway)]
         seeds = [s for name in settings.demand.seed for s in self.find(name, document.place("demand.seed"))]
-        reading = Reading(settings.demand, names, stations, settings.day.timezone, Remarks(), network)
+        reading = Reading(
+            settings.demand, names, stations, settings.day.timezone, Remarks(), network, is_one_chain(railway)
+        )
         timetables = self._timetables(today, line, on, document)
         counts, read = self._read(sources, seeds, reading, timetables)
         remarks = self.remarks + remarks + about_railway + read
@@ -249,7 +251,7 @@ class Loader:
         self, sources: list[Source], seeds: list[Source], reading: Reading, timetables: Timetables
     ) -> tuple[Counts, Remarks]:
         keys = reading.settings.model_dump(exclude=_CHOICE_KEYS)
-        key = (keys, reading.names.stations, reading.line_stations, reading.timezone)
+        key = (keys, reading.names.stations, reading.line_stations, reading.is_chain, reading.timezone)
         # An estimate also rests on the ways over the network.
         lines = [(line.stations, line.km.tobytes(), line.runs_s.tobytes()) for line in reading.network.lines]
         ways = (reading.settings.transfer_penalty_s, reading.network.links, lines)

@@ -14,7 +14,7 @@ from turnback.basics.text import fold, listing, quote, suggest
 from turnback.errors import InputError
 from turnback.model.line import Depot, Line
 from turnback.model.railway import Link, Railway, Track, Walk
-from turnback.readers.line.route_table import RouteTable
+from turnback.model.route_table import RouteTable
 from turnback.readers.settings.document import Document
 from turnback.readers.settings.schema import LineSettings
 from turnback.readers.spellings.station_names import StationNames

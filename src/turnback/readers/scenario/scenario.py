@@ -17,7 +17,7 @@ from turnback.model.plan import Plan
 from turnback.model.problem import Problem, Rules, Trains, Weights
 from turnback.model.railway import Railway, railway_of_line
 from turnback.model.ridership import Ridership
-from turnback.readers.line.route_table import is_one_chain
+from turnback.model.route_table import is_one_chain
 from turnback.readers.scenario.guesses import standing_guesses
 from turnback.readers.scenario.selection import Period, Selector, dates_label
 from turnback.readers.scenario.timetables import Timetables

@@ -9,9 +9,9 @@ from turnback.basics.clock import DAY_S
 from turnback.basics.remarks import Remarks
 from turnback.basics.text import fold, listing, quote
 from turnback.errors import InputError
+from turnback.model.course_finder import CourseFinder
 from turnback.model.line import DIRECTIONS
 from turnback.model.railway import Railway
-from turnback.readers.line.course_finder import CourseFinder
 from turnback.readers.spellings.station_names import StationNames, name_key
 from turnback.readers.spellings.times import read_clock, read_when
 from turnback.readers.tables.headers import Header, Roles, is_total
