@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from turnback.commands.json_parts import commitments_json
+from turnback.commands.json_parts import commitments_json, routes_json
 from turnback.commands.result import Result
 from turnback.timetable.commitments import Commitment, broken_commitments
 from turnback.timetable.gain import gain_cases, gain_of
+from turnback.timetable.route_figures import RouteFigures
 from turnback.timetable.score import Score
 from turnback.views.overview import Overview, with_overview
 from turnback.views.page import Page
@@ -33,6 +34,11 @@ class ComparedResult(Result):
         """Why the route cannot be judged alone, if it cannot."""
         companies = (each.timetable.company for each in (self.current, self._own) if each)
         return next(filter(None, companies), None)
+
+    @property
+    def routes(self) -> dict[str, RouteFigures]:
+        """Each route's own figures, by its name."""
+        return self._own.routes if self._own else {}
 
     @property
     def gain(self) -> float | None:
@@ -88,5 +94,6 @@ class ComparedResult(Result):
             "gain_range": self.gain_range,
             "gain_cases": [{"case": case, "gain": gain} for case, gain in self.gain_cases.items()],
             "commitments": commitments_json(self.commitments, self.scenario.line),
+            "routes": routes_json(self._own) if self._own else [],
             "guesses": self.scenario.guesses,
         }

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from typing import Any
 
+from turnback.basics.clock import hhmmss
 from turnback.model.evaluation import Evaluation
 from turnback.model.line import DIRECTIONS, Line, by_direction
 from turnback.model.plan import Plan
 from turnback.timetable.commitments import Commitment
+from turnback.timetable.last_trains import LastConnection
 from turnback.timetable.score import Score
 from turnback.timetable.simulation import Simulation
 from turnback.views.commitments import readable
@@ -69,7 +72,16 @@ def score_json(score: Score | None) -> dict[str, Any] | None:
     if score is None:
         return None
     date = score.timetable.date
-    return score.figures() | {"trains_from": score.timetable.trains_from, "feed_date": date and str(date)}
+    return score.figures() | {
+        "trains_from": score.timetable.trains_from,
+        "feed_date": date and str(date),
+        "routes": routes_json(score),
+    }
+
+
+def routes_json(score: Score) -> list[dict[str, Any]]:
+    """Return each route's own figures."""
+    return [asdict(figures) for figures in score.routes.values()]
 
 
 def commitments_json(broken: Iterable[Commitment], line: Line) -> list[dict[str, Any]]:
@@ -95,8 +107,8 @@ def riders_json(simulation: Simulation) -> dict[str, Any]:
 
 
 def simulation_json(score: Score, capacity: float) -> dict[str, Any]:
-    """Return a simulation's totals, where riders are left behind, and each trip's load."""
-    simulation, stations = score.riders, score.timetable.line.stations
+    """Return a simulation's totals, where riders are left behind or change, the loads, and the last connections."""
+    simulation, stations = score.riders, score.timetable.railway.stations
     return riders_json(simulation) | {
         "left_behind_at": [
             {"station": stations[station], "hour": hour, "riders": riders}
@@ -112,4 +124,31 @@ def simulation_json(score: Score, capacity: float) -> dict[str, Any]:
             for t in score.trips
             if (loads := simulation.loads.get(t.name)) is not None
         ],
+        "link_loads": [
+            {"from": stations[here], "to": stations[there], **load._asdict(), "peak_load": load.fullest / capacity}
+            for (here, there), load in score.links.items()
+        ],
+        "changes": [
+            change._asdict() | {"station": stations[change.station], "to_station": stations[change.to_station]}
+            for change in simulation.changes
+        ],
+        "last_connections": [_last_connection_json(each, stations) for each in score.last_connections],
+    }
+
+
+def _last_connection_json(connection: LastConnection, stations: Sequence[str]) -> dict[str, Any]:
+    return {
+        "station": stations[connection.station],
+        "from_route": connection.came.route,
+        "previous_station": stations[connection.came.link[0]],
+        "from_trip": connection.from_trip,
+        "arrival": hhmmss(connection.arrives_s),
+        "to_station": stations[connection.to_station],
+        "to_route": connection.goes.route,
+        "next_station": stations[connection.goes.link[1]],
+        "to_trip": connection.to_trip,
+        "departure": hhmmss(connection.leaves_s),
+        "walk_s": connection.walk_s,
+        "spare_s": connection.spare_s,
+        "connects": connection.connects,
     }

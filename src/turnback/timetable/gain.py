@@ -6,9 +6,9 @@ import numpy as np
 
 from turnback.basics.clock import DAY_S, HOUR_S, span_label
 from turnback.timetable.commitments import DAYTIME
-from turnback.timetable.riders import riders_by_date, riders_of
+from turnback.timetable.riders import TIMED_GAP_S, riders_by_date, riders_of
 from turnback.timetable.score import Score, ride
-from turnback.timetable.simulation import TIMED_GAP_S, Simulation
+from turnback.timetable.simulation import Simulation
 
 DAYTIME_CASE = f"for riders who come {span_label(*DAYTIME)}"
 ROOMY_CASE = "with trains that never fill"

@@ -16,6 +16,8 @@ from turnback.timetable.path_time import stop_times
 
 EARLY_S = 3600
 """Riders who come up to this long before their first train wait for it. Earlier ones are unserved."""
+TIMED_GAP_S = 600
+"""Riders who know the timetable wait no longer, on average, in a longer gap than in one of this length."""
 SLICE_S = 300
 
 

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from turnback.basics.arrays import Floats, Ints
+from turnback.basics.arrays import Floats
 from turnback.basics.clock import HOUR_S
 from turnback.model.day import Day
 from turnback.model.objective import weighted_sum
+from turnback.model.railway import Course, Link
 from turnback.timetable.energy import Energy, energy_of
+from turnback.timetable.last_trains import LastConnection, last_connections
 from turnback.timetable.layovers import with_usual_ends
-from turnback.timetable.path_time import stop_times
+from turnback.timetable.link_loads import LinkLoad, Passages, along, by_hour, link_loads, passages_of
 from turnback.timetable.riders import Riders
+from turnback.timetable.route_figures import RouteFigures, route_figures
 from turnback.timetable.running import Running, running_of
 from turnback.timetable.simulation import Simulation, simulate
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip
 
 FIGURES = (
     "objective", "trains", "timetabled_trips", "train_km", "empty_km", "waiting_h", "load_variance",
@@ -55,6 +58,21 @@ class Score(Running):
         """The trips, empty ones included."""
         return len(self.trips)
 
+    @cached_property
+    def routes(self) -> dict[str, RouteFigures]:
+        """Each route's own figures, whether it is planned or not."""
+        return route_figures(self.timetable, self.riders, self.day.trains.capacity)
+
+    @cached_property
+    def links(self) -> dict[Link, LinkLoad]:
+        """The day's trains and riders on each link."""
+        return link_loads(self.timetable.railway, passages_of(self.timetable, self.riders))
+
+    @cached_property
+    def last_connections(self) -> tuple[LastConnection, ...]:
+        """Which last trains connect, and which miss."""
+        return last_connections(self.timetable)
+
     def figures(self) -> dict[str, Any]:
         """Return the FIGURES."""
         return {name: getattr(self, name) for name in FIGURES}
@@ -64,9 +82,7 @@ def score(day: Day, timetable: Timetable, riders: Riders) -> Score:
     """Run the day's riders through a timetable."""
     running = running_of(timetable)
     simulation = ride(timetable, day.trains.capacity, riders)
-    trains, carried = hourly_service(timetable, simulation, by_path=True)
-    loads = np.divide(carried, trains * day.trains.capacity, out=np.zeros_like(carried), where=trains > 0)
-    variance = float(loads.var(axis=2).sum())
+    variance = _load_variance(timetable, passages_of(timetable, simulation), day.trains.capacity)
     objective = weighted_sum(day.weights, simulation.waiting_h, running.train_km, variance)
     figures = vars(running) | {name: getattr(simulation, name) for name in _SIMULATED}
     figures["energy"] = energy_of(day.traction, timetable, running, simulation.loads)
@@ -77,28 +93,34 @@ def score(day: Day, timetable: Timetable, riders: Riders) -> Score:
 
 def ride(timetable: Timetable, capacity: float, riders: Riders) -> Simulation:
     """Simulate riders on a timetable, alike whether or not it shows the dwells at its trips' ends."""
-    return simulate(timetable.line, capacity, with_usual_ends(timetable.railway, timetable.trips), riders)
+    trips = with_usual_ends(timetable.railway, timetable.trips)
+    return simulate(timetable.railway, capacity, trips, riders, timetable.others)
 
 
-def hourly_service(timetable: Timetable, simulation: Simulation, by_path: bool = False) -> tuple[Floats, Floats]:
-    """Return the passenger trains and their riders as [direction, hour from midnight, section].
+def hourly_service(
+    timetable: Timetable, simulation: Simulation, by_path: bool = False, course: Course | None = None
+) -> tuple[Floats, Floats]:
+    """Return every route's trains and riders along a course, by default the first, as [direction, hour, section].
 
-    A train counts in the hour when it leaves the stop before the section, or with `by_path` in that of its path time.
+    Hours count from midnight. A train counts in the hour when it leaves the stop before the section, or with `by_path`
+    in that of its path time.
     """
-    offsets, trips = stop_times(timetable.line)[1], [trip for trip in timetable.trips if trip.kind != "empty"]
-    hours = max((trip.departures[-1] for trip in trips), default=0) // HOUR_S + 1
-    trains, riders = np.zeros((2, 2, hours, timetable.line.size - 1))
-    for trip in trips:
-        (sections, stop, loads), down = section_loads(trip, simulation), trip.direction
-        time_s = trip.departures[0] - offsets[down, trip.stations[0]] if by_path else np.array(trip.departures)[stop]
-        hour = np.maximum(time_s // HOUR_S, 0)
-        trains[down, hour, sections] += 1
-        riders[down, hour, sections] += loads
-    return trains, riders
+    course = course or timetable.railway.courses[0]
+    passing = along(timetable.railway, course, passages_of(timetable, simulation))
+    return by_hour(course, passing, _hours(timetable), by_path)
 
 
-def section_loads(trip: Trip, simulation: Simulation) -> tuple[Ints, Ints, Floats]:
-    """Return the sections that a passenger trip runs over, its last call before each, and its riders on each."""
-    stop = np.repeat(np.arange(len(trip.stations) - 1), np.abs(np.diff(trip.stations)))
-    along = np.arange(len(stop))
-    return trip.stations[0] + (-1 - along if trip.direction else along), stop, simulation.loads[trip.name][stop]
+def _hours(timetable: Timetable) -> int:
+    trips = (*timetable.given, *timetable.others)
+    return max((trip.departures[-1] for trip in trips if trip.kind != "empty"), default=0) // HOUR_S + 1
+
+
+def _load_variance(timetable: Timetable, passages: Passages, capacity: float) -> float:
+    """Return the variance of the links' loads along each planned course, added up over directions and hours."""
+    railway, hours, variance = timetable.railway, _hours(timetable), 0.0
+    for course in railway.courses:
+        if course.planned:
+            trains, carried = by_hour(course, along(railway, course, passages), hours, by_path=True)
+            loads = np.divide(carried, trains * capacity, out=np.zeros_like(carried), where=trains > 0)
+            variance += float(loads.var(axis=2).sum())
+    return variance
