@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 
-from turnback.model.railway import Course, Railway
+from turnback.model.railway import Course, Link, Railway
 
 
 class CourseFinder:
@@ -17,7 +18,18 @@ class CourseFinder:
             for course in railway.courses
             for direction in (0, 1)
         }
+        self._ways: dict[Link, list[tuple[str, int]]] = {}
+        for (course, direction), links in self._links.items():
+            for link in links:
+                self._ways.setdefault(link, []).append((course.route, direction))
         self._placed: dict[tuple[tuple[int, ...], tuple[str, ...]], tuple[Course, int]] = {}
+
+    def directions(self, path: Sequence[int], routes: tuple[str, ...]) -> set[int]:
+        """Return the directions that a path can be said to have: those in which it runs against none of the routes."""
+        directions = {0, 1}
+        for link in itertools.pairwise(path):
+            directions &= {way for route, way in self._ways.get(link, ()) if route in routes} or {0, 1}
+        return directions
 
     def place(self, calls: tuple[int, ...], routes: tuple[str, ...]) -> tuple[Course, int]:
         """Return the course of these routes that has most of a trip's track, and the trip's direction along it.

@@ -26,6 +26,11 @@ class RouteTable:
         numbers = [number for number, route in enumerate(self.routes) if route in routes]
         return sorted(numbers, key=lambda number: number != self.first)
 
+    def stations_off(self, routes: Collection[str]) -> list[str]:
+        """Return the stations that none of some routes has."""
+        on = {name for number in self.courses(routes) for name in self.lines[number].stations}
+        return list(dict.fromkeys(name for line in self.lines for name in line.stations if name not in on))
+
     def sharing_track(self) -> list[str]:
         """Return the other routes that have two stations in a row in common with a planned one, or one of those."""
         sections: dict[str, set[frozenset[str]]] = {route: set() for route in self.routes}

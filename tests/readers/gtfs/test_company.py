@@ -6,12 +6,12 @@ from tests.files import DATA, needs_data
 from turnback.basics.remarks import Remarks
 
 
-def company(feed, folder):
-    """Return what is said with the other routes left out, which `init` takes in exactly where something is."""
+def company(feed, folder, on_other_days=False):
+    """Return what is said with the other routes left out, which `init` takes in if they share track on any day."""
     scenario = feed.scenario(folder)[0]
     assert scenario.timetables.today(Remarks()).company is None
     found = scenario.with_settings({"line.fixed": []}).timetables.today(Remarks()).company
-    assert scenario.railway.is_one_line == (found is None)
+    assert scenario.railway.is_one_line == (found is None and not on_other_days)
     return found
 
 
@@ -31,7 +31,7 @@ def test_a_route_that_only_meets_the_line_does_not(tmp_path, stops):
 def test_nor_does_a_bus_or_a_route_of_other_days(tmp_path):
     feed = with_other("ABC", service_id="SUN").service("SUN", "0000001").both_ways("ABC", route="Bus")
     feed.rows("routes", route_id="Bus")[0]["route_type"] = 3
-    assert company(feed, tmp_path) is None
+    assert company(feed, tmp_path, on_other_days=True) is None
 
 
 @pytest.mark.parametrize(("stops", "shared"), [("bc", False), ("abcd", True)])

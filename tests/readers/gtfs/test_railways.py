@@ -161,20 +161,20 @@ def test_each_branch_has_its_own_times(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("stops", "found"),
+    ("stops", "found", "trips"),
     [
-        ("BCFGHIBCFGHIB", ["BCFGHIB"]),
-        ("JKBCFGHIB", ["BCFGHIB", "JKBCFGHI"]),
-        ("ABCFGHCBA", ["ABCFGH", "FGHCBA"]),
+        ("BCFGHIBCFGHIB", ["BCFGHIB"], ["BCFGHIBCFGHIB"]),
+        ("JKBCFGHIB", ["BCFGHIB", "JKBCFGHI"], ["JKBCFGHIB"]),
+        ("ABCFGHCBA", ["ABCFGH", "FGHCBA"], ["ABCFGH", "HCBA"]),
     ],
     ids=["two laps", "a spur and a lap", "a loop to turn on"],
 )
-def test_a_trip_that_passes_a_station_twice_stays_whole(tmp_path, stops, found):
+def test_a_trip_that_passes_a_station_twice_is_cut_only_to_come_back(tmp_path, stops, found, trips):
     scenario = loaded(feed_of().trip(stops, every=1800, until=9 * HOUR, direction_id=0), tmp_path)
     assert sorted(min(course[1], course[1][::-1]) for course in courses(scenario)) == sorted(
         min(each, each[::-1]) for each in found
     )
-    assert patterns(scenario, today(scenario).given) == {("R", stops)}
+    assert patterns(scenario, today(scenario).given) == {("R", each) for each in trips}
     assert turnback.check(scenario).faults == ()
 
 
@@ -214,6 +214,16 @@ def test_walks_come_from_the_scenario_and_else_from_transfers(tmp_path):
     stated = scenario.with_settings({"line.change_s": [90, 270], "line.walks": [{"stations": "C", "change_s": 30}]})
     assert stated.railway.change_s == (90, 270)
     assert stated.railway.walks == {(2, 2): (30, 30), (d, f): (90, 270), (f, d): (90, 270)}
+
+
+def test_a_scenario_can_be_narrowed_to_one_of_its_routes(tmp_path):
+    feed = feed_of({"R": ["ABCDE"], "S": ["KBCFG"]}).trip("KBCFG", 6 * HOUR + 420, route="S")
+    scenario = loaded(feed, tmp_path, line__walks=[{"stations": "G", "change_s": 0}], current__aliases={"g": "G"})
+    assert len(scenario.railway.tracks) == 4
+    narrowed = scenario.with_settings({"line.routes": "R", "line.fixed": [], "current.route": "R"})
+    assert (narrowed.railway.tracks, len(narrowed.railway.depots)) == ({(1, 2): Track(2)}, 2)
+    assert "Left out, as not on these routes: the depots at K and G." in narrowed.remarks.assumptions
+    assert today(narrowed).company == "Route R shares track with route S."
 
 
 def test_a_trip_off_the_tables_track_is_cut_with_a_warning(tmp_path):

@@ -15,7 +15,7 @@ from turnback.basics.text import clean
 from turnback.errors import InputError
 from turnback.model.course_finder import CourseFinder
 from turnback.model.paths import path_through
-from turnback.model.railway import Railway
+from turnback.model.railway import Link, Railway
 from turnback.readers.gtfs.calendar import Run
 from turnback.readers.gtfs.feed import Feed
 from turnback.readers.gtfs.legs import placed_calls, timed_part
@@ -51,7 +51,7 @@ class Layer:
         self._pieces: dict[FeedTrip, list[Piece]] = {}
 
     def pieces(self, trip: FeedTrip) -> list[Piece]:
-        """Return a trip whole, or cut wherever it reverses as no course does or leaves the track."""
+        """Return a trip whole, or cut wherever it turns as no course does, changes direction or leaves the track."""
         if trip not in self._pieces:
             parts = (timed_part(trip, part) for part in self._parts(trip))
             self._pieces[trip] = [self._piece(trip, part) for part in parts if part]
@@ -59,16 +59,21 @@ class Layer:
 
     def _parts(self, trip: FeedTrip) -> list[list[tuple[int, int]]]:
         parts: list[list[tuple[int, int]]] = []
-        came = None
+        came: Link | None = None
+        directions: set[int] = set()
         for before, after in itertools.pairwise(placed_calls(trip, self.position)):
-            hop = self.railway.through((before[1], after[1]))
-            if hop is None:
+            if (hop := self.railway.through((before[1], after[1]))) is None:
                 self.jumps.setdefault(trip, (before[1], after[1]))
-            elif came is not None and (hop[0], hop[1]) in self.railway.onward[came]:
+                came = None
+                continue
+            own = self._finder.directions(hop, self.routes[trip.route])
+            if came is not None and (hop[0], hop[1]) in self.railway.onward[came] and directions & own:
                 parts[-1].append(after)
+                directions &= own
             else:
                 parts.append([before, after])
-            came = None if hop is None else (hop[-2], hop[-1])
+                directions = own
+            came = (hop[-2], hop[-1])
         return parts
 
     def _piece(self, trip: FeedTrip, placed: list[tuple[int, int]]) -> Piece:

@@ -34,7 +34,7 @@ from turnback.readers.line.sections import Sections
 from turnback.readers.line.stations import read_lines
 from turnback.readers.scenario.coded_demand import read_with_codes
 from turnback.readers.scenario.demand_remarks import remark_on_demand, report_unknown
-from turnback.readers.scenario.railway import fixed_routes, railway_of, remark_on_railway, with_walks
+from turnback.readers.scenario.railway import fixed_routes, for_routes, railway_of, remark_on_railway, with_walks
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.selection import select_dates
 from turnback.readers.scenario.timetables import Shelf, Timetables
@@ -127,12 +127,11 @@ class Loader:
             for pair in settings.line.interchanges
         ]
         network = replace(network, links=tuple((one, other) for one, other in links))
-        railway, about_railway = self._railway(table, network.links, settings, document)
+        railway, today, about_railway = self._railway(table, network.links, settings, document)
         walks = [(railway.stations[one], railway.stations[other]) for one, other in railway.walks if one < other]
         network = replace(network, links=(*network.links, *(pair for pair in walks if not _is_among(pair, network))))
         line = railway.courses[0].line
         on = None if _is_bare_line(railway, settings.line) else railway
-        today = settings.current or CurrentSettings()
         current = _current(today, line, document)
 
         sources = [s for name in settings.demand.file for s in self.find(name, document.place("demand.file"))]
@@ -192,11 +191,16 @@ class Loader:
 
     def _railway(
         self, table: RouteTable, interchanges: Sequence[tuple[str, str]], settings: Settings, document: Document
-    ) -> tuple[Railway, Remarks]:
+    ) -> tuple[Railway, CurrentSettings, Remarks]:
+        """Return the railway, and ``[current]`` with the aliases of its stations only."""
         today, remarks = settings.current or CurrentSettings(), Remarks()
         feed = self._today_feed(today) if len(table.lines) > 1 else None
         fixed = fixed_routes(table, settings.line, feed is not None, document)
-        railway = railway_of(table, fixed, settings.line, document)
+        elsewhere = StationNames(table.stations_off([*table.planned, *fixed]))
+        line = for_routes(settings.line, elsewhere, remarks)
+        aliases = {alias: name for alias, name in today.aliases.items() if elsewhere.find(name) is None}
+        today = today.model_copy(update={"aliases": aliases})
+        railway = railway_of(table, fixed, line, document)
         in_feed: dict[tuple[int, int], Walk] = {}
         if feed and not railway.is_one_line and settings.line.change_s is None:
             names = StationNames(railway.stations)
@@ -206,9 +210,9 @@ class Loader:
                 in_feed = self._change_times(key, lambda: change_times(Feed(feed, Remarks()), names))
             except InputError as error:
                 remarks.warn(f"transfers.txt is left out: {error}")
-        railway = with_walks(railway, settings.line, interchanges, in_feed, document)
+        railway = with_walks(railway, line, interchanges, in_feed, document)
         remark_on_railway(railway, settings.line, bool(in_feed), remarks)
-        return railway, remarks
+        return railway, today, remarks
 
     def _today_file(self, current: CurrentSettings) -> Path | Source | None:
         name = current.timetable

@@ -35,6 +35,22 @@ def fixed_routes(table: RouteTable, settings: LineSettings, has_feed: bool, docu
     return [route for route in named if route not in table.planned]
 
 
+def for_routes(settings: LineSettings, elsewhere: StationNames, remarks: Remarks) -> LineSettings:
+    """Return the settings without what is `elsewhere`: at the table's stations that are not on the railway.
+
+    So a scenario of a whole railway can be narrowed to some of its routes. A lone line's depots must all be on it.
+    """
+    walks = [walk for walk in settings.walks if all(elsewhere.find(name) is None for name in walk.stations)]
+    changes: dict[str, object] = {"walks": walks}
+    away = [depot for depot in settings.depots if elsewhere.find(depot.station) is not None]
+    if settings.routes and 0 < len(away) < len(settings.depots):
+        changes["depots"] = [depot for depot in settings.depots if depot not in away]
+        remarks.assume(f"Left out, as not on these routes: the depots at {listing(depot.station for depot in away)}.")
+    if settings.routes and settings.turnbacks is not None:
+        changes["turnbacks"] = [name for name in settings.turnbacks if elsewhere.find(name) is None]
+    return settings.model_copy(update=changes)
+
+
 def railway_of(table: RouteTable, fixed: Sequence[str], settings: LineSettings, document: Document) -> Railway:
     """Return the planned routes' courses and then the fixed routes'."""
     numbers = [*table.courses(table.planned), *table.courses(fixed)]
@@ -49,7 +65,7 @@ def railway_of(table: RouteTable, fixed: Sequence[str], settings: LineSettings, 
         turnbacks = [names.stations[names.require(name, place, where)] for name in settings.turnbacks]
     lines = [_equipped(line, depots, turnbacks, settings) for line in lines]
     railway = Railway.of_lines(lines, [table.routes[number] for number in numbers], fixed)
-    return replace(railway, tracks=_tracks(railway, names, where, settings, document))
+    return replace(railway, tracks=_tracks(railway, table, settings, document))
 
 
 def with_walks(
@@ -131,13 +147,16 @@ def _equipped(line: Line, depots: Mapping[str, Depot], turnbacks: list[str] | No
     )
 
 
-def _tracks(
-    railway: Railway, names: StationNames, where: str, settings: LineSettings, document: Document
-) -> dict[Link, Track]:
-    place = document.place("line.tracks")
+def _tracks(railway: Railway, table: RouteTable, settings: LineSettings, document: Document) -> dict[Link, Track]:
+    """Return the railway's part of ``line.tracks``, which may be anywhere in the table."""
+    if not settings.tracks:
+        return {}
+    whole = Railway.of_lines([*(course.line for course in railway.courses), *table.lines])
+    names, place = StationNames(whole.stations), document.place("line.tracks")
     tracks: dict[Link, Track] = {}
     for entry in settings.tracks:
-        path = railway.through(tuple(names.require(name, place, where) for name in entry.stations))
+        calls = tuple(names.require(name, place) for name in entry.stations)
+        path = railway.through(calls) or whole.through(calls)
         if path is None:
             raise InputError(
                 f"{place}: no train can run through {listing(map(quote, entry.stations))}. Name different stations "
@@ -147,4 +166,4 @@ def _tracks(
             before = tracks.get(link, Track())
             least_s = before.least_headway_s if entry.least_headway_s is None else entry.least_headway_s
             tracks[link] = Track(entry.count or before.count, least_s)
-    return tracks
+    return {link: track for link, track in tracks.items() if link in railway.sections}
