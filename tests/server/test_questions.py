@@ -100,3 +100,17 @@ def test_a_day_that_cannot_be_run_offers_a_remedy_as_a_change(server, folder):
     while not (status := server.call(f"/{line}/progress"))["done"]:
         time.sleep(0.1)
     assert "timetable" not in status and status["answer"]["remedies"][0]["change"]["settings"]["trains.fleet"] > 1
+
+
+def test_a_branching_route_is_refused_and_one_that_shares_track_is_taken_alone(server, tmp_path):
+    feed = Feed().all_day().stop("X", 2, 1).all_day("ABCX", start=6 * 3600 + 90).all_day("BCD", route="S", run=110)
+    write_csv(tmp_path / "riders.csv", [("hour", "origin", "destination", "count"), (8, "Birch", "Damson", 900)])
+    line = server.call("")["line"]
+    for path in (feed.write(tmp_path), tmp_path / "riders.csv"):
+        server.upload(line, path.name, path.read_bytes())
+    assert "this page needs a single chain of stations" in server.call(f"/{line}/setup", route="R")["error"]
+    server.call(f"/{line}/setup", route="S")
+    accepted(server, line)
+    assert any("the trains of R are not seen" in text for text in server.call(f"/{line}/setup")["warnings"])
+    zipfile.ZipFile(io.BytesIO(server.call(f"/{line}/download", what="scenario"))).extractall(tmp_path)
+    assert turnback.check(turnback.load(tmp_path / "scenario" / "scenario.toml")).faults == ()

@@ -84,4 +84,4 @@ def guess_capacity(scenario: Scenario, today: Timetable) -> tuple[int, str]:
 
 
 def _never_full(scenario: Scenario, today: Timetable) -> Simulation:
-    return simulate(scenario.line, _NEVER_FULL, today.given, riders_of(day_for(scenario, today)))
+    return simulate(scenario.railway, _NEVER_FULL, today.given, riders_of(day_for(scenario, today)), today.others)
