@@ -152,7 +152,7 @@ def _by_hours(
 def _remark(
     scenario: Scenario, wanted: Day, grid: PeriodGrid, scored: Score, today: Score | None, remarks: Remarks
 ) -> None:
-    remark_on_riders(scored.riders, remarks)
+    remark_on_riders(scored, remarks)
     if today and max(abs(a - b) for a, b in zip(today.timetable.service, wanted.service, strict=True)) > HOUR_S:
         remarks.warn(
             f"Today's timetable runs {span_label(*today.timetable.service)} and this day "

@@ -158,7 +158,7 @@ def replan(
     published = score(day, old, everyone)
     with on_compiling(lambda: progress(COMPILING, 0, 1)):
         found = replan_day(BadDay(day, old, incident, riders, everyone.total - riders.total))
-    remark_on_riders(published.riders, remarks)
+    remark_on_riders(published, remarks)
     _remark(scenario, published, incident, give_up, remarks)
     diagnosis = None
     if found.best is None:

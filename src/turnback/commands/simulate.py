@@ -11,7 +11,7 @@ from typing import Any
 
 from turnback.basics import limits
 from turnback.basics.clock import hhmmss
-from turnback.basics.progress import Progress, silent
+from turnback.basics.progress import COMPILING, Progress, silent
 from turnback.basics.remarks import Remarks
 from turnback.basics.text import quote
 from turnback.commands.analyze import analyze
@@ -113,8 +113,8 @@ class SimulationResult(ComparedResult):
             **self._gain_json(),
             "current": costed_json(self._outlays[1]),
             "simulation": simulation_json(self._score, self.scenario.trains.capacity),
-            "delays": _delays_json(self.delays, self.scenario.line.stations),
-            "current_delays": _delays_json(self._current_delays, self.scenario.line.stations),
+            "delays": _delays_json(self.delays, self.scenario.railway.stations),
+            "current_delays": _delays_json(self._current_delays, self.scenario.railway.stations),
             "solve_s": self.solve_s,
         }
 
@@ -145,6 +145,8 @@ def simulate(
     The timetable is taken as it stands. `check` says whether it can be run. With `delays` it is also run `runs`
     times, with random delays whose mean is `delay_s` a stop. With `crew`, drivers' duties are cut for it and today's.
     """
+    from turnback.basics.compiled import on_compiling
+
     runs, seed = whole_number("runs", runs, 1, limits.SEEDS), whole_number("seed", seed, 0, 2**63 - 1)
     if isinstance(delay_s, bool) or not isinstance(delay_s, int | float) or not 0 <= delay_s <= _LONGEST_DELAY_S:
         raise InputError(f"delay_s: {quote(delay_s)} cannot be used. Give seconds from 0 to {_LONGEST_DELAY_S}.")
@@ -153,8 +155,9 @@ def simulate(
     started = time.perf_counter()
     day = day_for(scenario, chosen)
     riders, is_today = riders_of(day), not timetable or any(map(scenario.timetables.is_today, paths_of(timetable)))
-    scored = score(day, chosen, riders)
-    remark_on_riders(scored.riders, remarks)
+    with on_compiling(lambda: progress(COMPILING, 0, 1)):
+        scored = score(day, chosen, riders)
+    remark_on_riders(scored, remarks)
     today = None if is_today else score_today(scenario, day, riders, remarks)
 
     def delayed(each: Score | None) -> Fragility | None:

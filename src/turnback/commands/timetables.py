@@ -14,7 +14,6 @@ from turnback.readers.scenario.scenario import Scenario
 from turnback.timetable.riders import Riders
 from turnback.timetable.routing import route_faults
 from turnback.timetable.score import Score, score
-from turnback.timetable.simulation import Simulation
 from turnback.timetable.timetable import Timetable
 
 Given = str | os.PathLike[str] | Timetable | None
@@ -83,9 +82,24 @@ def score_today(scenario: Scenario, day: Day, riders: Riders, remarks: Remarks) 
     return day.ridership.kept(("today", day.service), lambda: score(day, today, riders))
 
 
-def remark_on_riders(riders: Simulation, remarks: Remarks) -> None:
+def remark_on_riders(scored: Score, remarks: Remarks) -> None:
     """Note how riders are simulated, and warn if there are none or many have no train."""
-    remarks.assume("Riders take the first train with room, and change at the end of a short trip if they go further.")
+    riders, railway = scored.riders, scored.timetable.railway
+    remarks.assume(
+        "Riders take the first train with room, and change at the end of a short trip if they go further."
+        if railway.is_one_line
+        else "Riders take the journey that arrives soonest, with a dislike of changes, and wait on if a train is full."
+    )
+    if scored.timetable.others:
+        remarks.assume(
+            "Figures are for riders whose way is partly on a planned route's track. The others take up room."
+        )
+    if riders.unjoined and not railway.is_one_line:
+        origin, destination = (railway.stations[end] for end in max(riders.unjoined, key=riders.unjoined.__getitem__))
+        remarks.warn(
+            f"{sum(riders.unjoined.values()):,.0f} riders go between stations that no trains join all day, such as "
+            f"from {origin} to {destination}, and are unserved. Check the timetable's date and its routes."
+        )
     if not riders.passengers:
         remarks.warn("Nobody rides this line on this day. Check the demand file and the date.")
     elif (outside := riders.outside_service / riders.passengers) > 0.02:

@@ -114,6 +114,8 @@ def simulate(
     from turnback.timetable.tally import percentile_s
 
     railway = railway_of_line(where) if isinstance(where, Line) else where
+    if riders.trips.shape[1] != railway.size:
+        raise ValueError(f"The riders have {riders.trips.shape[1]} stations, and the railway has {railway.size}.")
     own, fixed = ([trip for trip in each if trip.kind != "empty"] for each in (trips, others))
     is_own = [True] * len(own) + [False] * len(fixed)
     carrying = own + fixed
