@@ -200,11 +200,22 @@ def test_routes_share_depots_and_the_fleet(depots, fleet, rules):
 
 def test_the_standards_count_every_routes_trains_at_a_platform():
     reds = [run(TRUNK, "BCDE", leaves_s, route="Red") for leaves_s in (1000, 2200)]
-    assert missed(TRUNK, [*reds, run(TRUNK, "BCDE", 1600, route="Blue")], (1000, 2200)) == []
+    assert missed(TRUNK, [*reds, run(TRUNK, "BCDE", 1600, route="Blue")], (400, 2800)) == []
     assert missed(TRUNK, [*reds, run(TRUNK, "BCDE", 1601, route="Blue")]) == ["max_headway"]
-    assert missed(TRUNK, [*reds, run(TRUNK, "BCDE", 1600, route="Blue")], (999, 2201)) == ["service"] * 2
+    assert missed(TRUNK, [*reds, run(TRUNK, "BCDE", 1600, route="Blue")], (399, 2801)) == ["service"] * 2
     assert missed(TRUNK, reds[:1]) == ["service"]
     assert missed(TRUNK, [reds[0], run(TRUNK, "GCD", 1400, route="Blue")]) == ["skipped_stop"]
+
+
+def test_a_junctions_trains_count_for_its_platform_and_a_branchs_only_for_the_branch():
+    made = railway("branch")
+    trips = [run(made, calls, 1000 + 500 * k, route="Red") for k, calls in enumerate(("BCDE", "BCFG", "BCDE"))]
+    (miss,) = missed_standards(timetable(made, trips), RULES, None)
+    assert "leave D 1000 s apart" in miss.message
+    assert (
+        missed(made, [run(made, calls, 1000 + 500 * k, route="Red") for k, calls in enumerate(("CD", "CF", "CD"))])
+        == []
+    )
 
 
 def test_what_is_not_checked_depends_on_the_railway():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from turnback.basics.text import listing
 from turnback.model.line import Line
 from turnback.model.paths import path_through
 from turnback.model.problem import Rules
-from turnback.model.railway import Railway
+from turnback.model.railway import Link, Railway
 from turnback.timetable.fault import HAIR_S, Fault
 from turnback.timetable.routing import in_order
 from turnback.timetable.timetable import Timetable
@@ -32,12 +33,12 @@ def missed_standards(timetable: Timetable, rules: Rules, service: Span | None) -
     if railway.is_one_line:
         misses = _by_full_trains(trips, timetable.line, rules, service)
     else:
-        misses = [*_opening(timetable, service), *_long_gaps(timetable, rules)]
+        misses = [*_opening(timetable, rules, service), *_long_gaps(timetable, rules)]
     return [*misses, *(miss for trip in trips for miss in _skipping(trip, railway))]
 
 
 class Gap(NamedTuple):
-    """The time between two passenger trains that leave a station by the same link."""
+    """The time between two passenger trains that leave a station on the same side, for whichever branch."""
 
     seconds: int
     station: int
@@ -46,7 +47,7 @@ class Gap(NamedTuple):
 
 
 def platform_gaps(timetable: Timetable) -> Iterator[Gap]:
-    """Yield the gaps on the planned routes' links. The fixed routes' trains fill them too."""
+    """Yield the gaps at the planned routes' platforms. The fixed routes' trains fill them too."""
     railway, leaving = timetable.railway, defaultdict(list)
     for trip in (*timetable.given, *timetable.others):
         if trip.kind != "empty" and (path := path_through(railway, trip.stations, trip.route)):
@@ -54,8 +55,15 @@ def platform_gaps(timetable: Timetable) -> Iterator[Gap]:
                 leaving[path.links[place]].append((leaves_s, trip.name))
     planned = [course.path(way) for course in railway.courses if course.planned for way in (0, 1)]
     for link in dict.fromkeys(link for path in planned for link in itertools.pairwise(path)):
-        for (from_s, one), (until_s, other) in itertools.pairwise(sorted(leaving[link])):
+        # The links on one side of a station are those that a train could reverse on to, if it came by this one.
+        side = [each for each in railway.leaving[link[0]] if _reverses_on_to(railway, (link[1], link[0]), each)]
+        departures = sorted(departure for each in side for departure in leaving[each])
+        for (from_s, one), (until_s, other) in itertools.pairwise(departures):
             yield Gap(until_s - from_s, link[0], until_s, (one, other))
+
+
+def _reverses_on_to(railway: Railway, came: Link, goes: Link) -> bool:
+    return railway.reverses(came, goes) and railway.turn_s(came, goes) < math.inf
 
 
 def _long_gaps(timetable: Timetable, rules: Rules) -> Iterator[Fault]:
@@ -69,7 +77,8 @@ def _long_gaps(timetable: Timetable, rules: Rules) -> Iterator[Fault]:
         )
 
 
-def _opening(timetable: Timetable, service: Span | None) -> Iterator[Fault]:
+def _opening(timetable: Timetable, rules: Rules, service: Span | None) -> Iterator[Fault]:
+    """Every route runs, and the first and last trains of all are within a headway of the hours of service."""
     running = {trip.route for trip in timetable.given if trip.kind != "empty"}
     if len(timetable.railway.routes) > 1 or not running:
         for route in timetable.railway.routes:
@@ -77,11 +86,11 @@ def _opening(timetable: Timetable, service: Span | None) -> Iterator[Fault]:
                 yield Fault("service", f"No train of route {route} takes riders.")
     if service and running:
         first_s, last_s = timetable.span
-        if first_s > service[0]:
+        if first_s > service[0] + rules.max_headway_s:
             yield Fault(
                 "service", f"The first train leaves at {hhmmss(first_s)}; service starts at {hhmmss(service[0])}."
             )
-        if last_s < service[1]:
+        if last_s < service[1] - rules.max_headway_s:
             yield Fault("service", f"The last train leaves at {hhmmss(last_s)}; service ends at {hhmmss(service[1])}.")
 
 
