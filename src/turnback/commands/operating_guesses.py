@@ -6,17 +6,18 @@ import bisect
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from turnback.basics import limits
 from turnback.model.problem import Rules
-from turnback.model.railway import Link, Railway
+from turnback.model.railway import Railway
 from turnback.timetable.conflicts import SIDE_BY_SIDE_S
 from turnback.timetable.feed_turns import SHORTEST_REAL_TURN_S, turns_in_blocks_s
 from turnback.timetable.running import trains_needed
+from turnback.timetable.standards import platform_gaps
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip, path_of
 
@@ -63,27 +64,25 @@ def guess_headways(today: Timetable) -> tuple[int, int]:
     every_s = _gaps_s(today.railway, (*today.given, *today.others))
     following_s = [gap_s for gap_s in every_s if gap_s >= SIDE_BY_SIDE_S]
     least_s = min(_regular_least(following_s), Rules.min_headway_s) if following_s else Rules.min_headway_s
-    longest_s = max(_longest_gap_s(today, route) for route in today.railway.routes)
+    longest_s = _longest_gap_s(today)
     most_s = max(math.ceil(longest_s / 60) * 60, Rules.max_headway_s)
     return int(max(least_s, limits.SHORTEST_HEADWAY_S)), int(min(most_s, limits.LONGEST_HEADWAY_S))
 
 
-def _longest_gap_s(today: Timetable, route: str) -> int:
-    """Return the longest gap between a route's full-length trains, on the track that all of its courses share."""
-    railway = today.railway
-    ways = [{*itertools.pairwise(c.path(0)), *itertools.pairwise(c.path(1))} for c in railway.courses_of(route)]
-    full = [trip for trip in today.given if trip.kind == "full" and trip.route in ("", route)]
-    return max(_gaps_s(railway, full, set.intersection(*ways) or None), default=0)
+def _longest_gap_s(today: Timetable) -> int:
+    """Return the longest gap, as the standard `max_headway` measures it."""
+    if today.railway.is_one_line:
+        return max(_gaps_s(today.railway, [trip for trip in today.given if trip.kind == "full"]), default=0)
+    return max((gap.seconds for gap in platform_gaps(today)), default=0)
 
 
-def _gaps_s(railway: Railway, trips: Sequence[Trip], links: Collection[Link] | None = None) -> list[int]:
-    """Return the gaps between departures onto some links, or onto all."""
+def _gaps_s(railway: Railway, trips: Sequence[Trip]) -> list[int]:
+    """Return the gaps between departures onto each link."""
     departures = defaultdict(list)
     for trip in trips:
         path = path_of(railway, trip)
         for call, leaves_s in zip(path.calls[:-1], trip.departures, strict=False):
-            if links is None or path.links[call] in links:
-                departures[path.links[call]].append(leaves_s)
+            departures[path.links[call]].append(leaves_s)
     return [later - earlier for times in departures.values() for earlier, later in itertools.pairwise(sorted(times))]
 
 
