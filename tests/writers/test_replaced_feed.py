@@ -180,6 +180,11 @@ def test_a_calendar_may_run_to_the_year_9999(tmp_path):
     ("file", "route", "date"),
     [
         ("bart/timetable-2016.zip", "01", "2016-03-28"),
+        ("bart/timetable-2016.zip", "all", "2016-03-28"),
+        ("gtfs/hyderabad.zip", "all", "2026-03-09"),
+        ("gtfs/kuala-lumpur.zip", "AG", "2025-03-03"),
+        ("taipei/taipei.zip", "O", "2018-12-03"),
+        ("beijing/line-2.zip", "2", "2024-06-03"),
         ("bengaluru/timetable-2024.zip", "PURPLE", "2024-06-03"),
         ("gtfs/hyderabad.zip", "RED", "2026-03-09"),
         ("gtfs/kuala-lumpur.zip", "KJ", "2025-03-03"),

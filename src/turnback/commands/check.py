@@ -77,7 +77,7 @@ def check(scenario: Scenario, timetable: Given = None) -> CheckResult:
     keep, today = scenario.settings.day.keep, scenario.timetables.today(remarks) if timetable else None
     broken = broken_commitments(today.given, checked.given, keep) if today else []
     if broken:
-        remarks.warn(commitments.sentence(scenario.line, broken, keep))
+        remarks.warn(commitments.sentence(scenario.railway, broken, keep))
     if today:
         remark_on_company(today, remarks)
     return CheckResult(

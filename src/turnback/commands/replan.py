@@ -11,7 +11,7 @@ from typing import Any
 from turnback.basics.clock import hhmm, hhmmss
 from turnback.basics.progress import COMPILING, Progress, silent
 from turnback.basics.remarks import Remarks
-from turnback.basics.text import counted
+from turnback.basics.text import counted, listing, quote
 from turnback.commands.arguments import whole_number
 from turnback.commands.incidents import LONGEST_MINUTES, incident_of
 from turnback.commands.json_parts import score_json
@@ -19,6 +19,7 @@ from turnback.commands.outlay import costed_json, outlay_json, outlays_of
 from turnback.commands.result import Result
 from turnback.commands.timetable_files import timetable_files
 from turnback.commands.timetables import Given, paths_of, remark_on_riders, ridable_timetable
+from turnback.errors import InputError
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_for
 from turnback.solve.diagnosis import Diagnosis
@@ -149,6 +150,7 @@ def replan(
     from turnback.basics.compiled import on_compiling
     from turnback.schedule.replan.planner import BadDay, replan_day
 
+    _refuse_a_railway(scenario)
     remarks = Remarks()
     old, started = ridable_timetable(scenario, timetable, remarks), time.perf_counter()
     incident = incident_of(old, at, minutes, block, to, hold, withdraw)
@@ -184,6 +186,19 @@ def replan(
         if found.best
         else (None, None),
         solve_s=time.perf_counter() - started,
+    )
+
+
+def _refuse_a_railway(scenario: Scenario) -> None:
+    railway = scenario.railway
+    if railway.is_one_line:
+        return
+    routes = list(dict.fromkeys(course.route for course in railway.courses))
+    shape = "is a ring" if railway.courses[0].is_ring else "branches"
+    found = f"this railway has the routes {listing(routes, 6)}" if len(routes) > 1 else f"{quote(routes[0])} {shape}"
+    raise InputError(
+        f"{scenario.document.name}: replan needs a single line, with two terminals and no other route on its track, "
+        f"but {found}. Use a scenario of one such line. simulate --delays takes a whole railway."
     )
 
 

@@ -94,7 +94,7 @@ class Result:
         """The result laid out for people. Not a public interface."""
         scenario = self.scenario
         basis = Basis(
-            scenario.line,
+            scenario.railway,
             scenario.trains,
             scenario.rules,
             scenario.weights,

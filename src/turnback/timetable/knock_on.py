@@ -169,7 +169,7 @@ def _turns(railway: Railway, trips: Sequence[Trip], events: _Events) -> tuple[di
                 stand.turn_s = min(stand.turn_s, following.arrivals[0] - one.departures[-1])
             else:
                 before[number[id(following)]] = number[id(one)], link_s(railway, one, following)
-    orders = []
+    orders: list[_Order] = []
     for (station, _), stand in stands.items():
         stand.coming.sort(key=lambda k: trips[k].departures[-1])
         stand.leaving.sort(key=lambda k: trips[k].arrivals[0])

@@ -63,6 +63,6 @@ def with_unchecked(page: Page, matters: Sequence[str]) -> Page:
 
 def with_commitments(page: Page, broken: Sequence[Commitment], keep: Collection[Keep]) -> Page:
     """Add which of today's commitments the timetable keeps."""
-    line = page.basis.line
-    lead = [*page.lead, commitments.sentence(line, broken, keep)]
-    return replace(page, lead=lead, details=lambda: [*page.details(), commitments.table(line, broken)])
+    railway = page.basis.railway
+    lead = [*page.lead, commitments.sentence(railway, broken, keep)]
+    return replace(page, lead=lead, details=lambda: [*page.details(), commitments.table(railway, broken)])

@@ -7,7 +7,8 @@ from collections.abc import Collection, Sequence
 
 from turnback.basics.clock import hhmmss, span_label
 from turnback.basics.text import counted, listing
-from turnback.model.line import DIRECTIONS, Line
+from turnback.model.line import DIRECTIONS
+from turnback.model.railway import Railway
 from turnback.timetable.commitments import DAYTIME, END_LEEWAY_S, GAP_LEEWAY_S, Commitment, Keep, Kind
 from turnback.views import phrases
 from turnback.views.page import Column, Table
@@ -33,7 +34,7 @@ def readable(kind: Kind, seconds: int | None) -> str:
     return hhmmss(seconds) if kind in _WORSE else phrases.minutes(seconds)
 
 
-def sentence(line: Line, broken: Sequence[Commitment], keep: Collection[Keep]) -> str:
+def sentence(railway: Railway, broken: Sequence[Commitment], keep: Collection[Keep]) -> str:
     """Say that the commitments are kept, or how many of each kind are broken, with the worst."""
     if not keep:
         return "It is not held to today's first and last trains or gaps, as day.keep is empty."
@@ -41,25 +42,29 @@ def sentence(line: Line, broken: Sequence[Commitment], keep: Collection[Keep]) -
         kept = listing(words for name, words in _KEPT.items() if name in keep)
         return f"It keeps today's commitments: every platform has {kept}."
     groups = [[each for each in broken if each.kind == kind] for kind in _NAMES]
-    return f"It breaks today's commitments: {'; '.join(_group(line, group) for group in groups if group)}."
+    return f"It breaks today's commitments: {'; '.join(_group(railway, group) for group in groups if group)}."
 
 
-def _group(line: Line, broken: Sequence[Commitment]) -> str:
+def _group(railway: Railway, broken: Sequence[Commitment]) -> str:
     worst = max(broken, key=lambda each: math.inf if each.own_s is None else abs(each.own_s - each.today_s))
     kind, (station, direction) = worst.kind, worst.platform
-    terminal = line.stations[0 if direction else -1]
+    way = (
+        f"towards {railway.stations[0 if direction else -1]}"
+        if railway.is_one_line
+        else f"going {DIRECTIONS[direction]}"
+    )
     return (
         f"the {_NAMES[kind]} is {_WORSE.get(kind, 'longer')} at {counted(len(broken), 'platform')} "
-        f"({'worst at ' * (len(broken) > 1)}{line.stations[station]} towards {terminal}, "
+        f"({'worst at ' * (len(broken) > 1)}{railway.stations[station]} {way}, "
         f"{readable(kind, worst.own_s)} against {readable(kind, worst.today_s)})"
     )
 
 
-def table(line: Line, broken: Sequence[Commitment]) -> Table:
+def table(railway: Railway, broken: Sequence[Commitment]) -> Table:
     """Return a row for each broken commitment."""
     rows = [
         (
-            line.stations[each.platform.station],
+            railway.stations[each.platform.station],
             DIRECTIONS[each.platform.direction],
             _NAMES[each.kind],
             readable(each.kind, each.today_s),
@@ -69,4 +74,4 @@ def table(line: Line, broken: Sequence[Commitment]) -> Table:
     ]
     headings = {"station": "Station", "direction": "Direction", "kind": "What", "today": "Today", "own": "This one"}
     columns = [Column(name, heading) for name, heading in headings.items()]
-    return Table("commitments", "Broken commitments", columns, rows, f"Up is towards {line.stations[-1]}.")
+    return Table("commitments", "Broken commitments", columns, rows, phrases.which_way_is_up(railway))

@@ -9,7 +9,7 @@ from functools import partial
 from turnback.basics.clock import HOUR_S
 from turnback.basics.text import listing
 from turnback.model.crew_rules import CrewRules
-from turnback.model.line import Line
+from turnback.model.railway import Railway
 from turnback.timetable.crew_duty import Crew, Duty
 from turnback.views import phrases
 from turnback.views.page import Basis, Chart, Column, Page, Table
@@ -17,7 +17,7 @@ from turnback.views.page import Basis, Chart, Column, Page, Table
 
 def crew_page(basis: Basis, crew: Crew, rules: CrewRules, price: float | None, currency: str | None) -> Page:
     """Lay out a timetable's duties. `price` is that of a paid hour."""
-    line, count, driving_h = basis.line, len(crew.duties), crew.hours("drive")
+    railway, count, driving_h = basis.railway, len(crew.duties), crew.hours("drive")
     lead = [
         sentence(crew),
         f"Drivers drive for {driving_h:,.1f} hours, and ride as passengers for {crew.hours('ride'):,.1f}.",
@@ -34,7 +34,7 @@ def crew_page(basis: Basis, crew: Crew, rules: CrewRules, price: float | None, c
     for station in sorted(counts):
         own = [duty for duty in crew.duties if duty.pieces[0].origin == station]
         ends = min(duty.sign_on_s for duty in own), max(duty.sign_off_s for duty in own)
-        rows.append((line.stations[station], counts[station], sum(duty.paid_s for duty in own) / HOUR_S, *ends))
+        rows.append((railway.stations[station], counts[station], sum(duty.paid_s for duty in own) / HOUR_S, *ends))
     columns = [
         Column("station", "Station"),
         Column("duties", "Duties", "number"),
@@ -60,9 +60,9 @@ def crew_page(basis: Basis, crew: Crew, rules: CrewRules, price: float | None, c
         figures,
         [Table("crew_bases", "Where drivers sign on", columns, rows)],
         notes,
-        details=lambda: [duties_table(line, crew)],
-        sheets=partial(cards, line, crew),
-        charts=partial(charts, line, crew),
+        details=lambda: [duties_table(railway, crew)],
+        sheets=partial(cards, railway, crew),
+        charts=partial(charts, railway, crew),
     )
 
 
@@ -75,7 +75,7 @@ def sentence(crew: Crew) -> str:
     return f"The timetable takes {duties} and {crew.paid_h:,.1f} paid hours. {proof}{hours}."
 
 
-def duties_table(line: Line, crew: Crew) -> Table:
+def duties_table(railway: Railway, crew: Crew) -> Table:
     """Return a row for each duty."""
     columns = [
         Column("duty", "Duty"),
@@ -88,8 +88,8 @@ def duties_table(line: Line, crew: Crew) -> Table:
     rows = [
         (
             duty.name,
-            *(line.stations[duty.pieces[0].origin], duty.sign_on_s),
-            *(line.stations[duty.pieces[-1].destination], duty.sign_off_s),
+            *(railway.stations[duty.pieces[0].origin], duty.sign_on_s),
+            *(railway.stations[duty.pieces[-1].destination], duty.sign_off_s),
             *(seconds / 60 for seconds in (duty.paid_s, duty.seconds("drive"), duty.seconds("ride"))),
             sum(end_s - start_s for start_s, end_s in duty.breaks) / 60,
         )
@@ -98,7 +98,7 @@ def duties_table(line: Line, crew: Crew) -> Table:
     return Table("crew", "Each driver's duty", columns, rows)
 
 
-def cards(line: Line, crew: Crew) -> list[Table]:
+def cards(railway: Railway, crew: Crew) -> list[Table]:
     """Return a card for each duty."""
     columns = [
         *(Column(name, name.title()) for name in ("activity", "train", "from")),
@@ -111,7 +111,7 @@ def cards(line: Line, crew: Crew) -> list[Table]:
             f"card_{duty.name}",
             f"Duty {duty.name}",
             columns,
-            list(_card(line, duty)),
+            list(_card(railway, duty)),
             f"Duty {duty.name}: {duty.paid_s / 60:.0f} minutes paid, {duty.seconds('drive') / 60:.0f} driving.",
             sheet=f"Duty {duty.name}",
         )
@@ -119,8 +119,8 @@ def cards(line: Line, crew: Crew) -> list[Table]:
     ]
 
 
-def _card(line: Line, duty: Duty) -> Iterator[tuple[object, ...]]:
-    names, first, breaks = line.stations, duty.pieces[0], dict(duty.breaks)
+def _card(railway: Railway, duty: Duty) -> Iterator[tuple[object, ...]]:
+    names, first, breaks = railway.stations, duty.pieces[0], dict(duty.breaks)
     yield "sign on", None, names[first.origin], duty.sign_on_s, None, first.start_s
     for piece in duty.pieces:
         there = names[piece.destination]
@@ -130,8 +130,8 @@ def _card(line: Line, duty: Duty) -> Iterator[tuple[object, ...]]:
     yield "sign off", None, there, piece.end_s, None, duty.sign_off_s
 
 
-def charts(line: Line, crew: Crew) -> list[Chart]:
+def charts(railway: Railway, crew: Crew) -> list[Chart]:
     """Return the Gantt chart."""
     from turnback.views.charts.crew import gantt
 
-    return [gantt(line, crew)]
+    return [gantt(railway, crew)]

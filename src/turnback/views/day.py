@@ -12,10 +12,12 @@ from turnback.basics.clock import hhmm
 from turnback.basics.text import counted, listing
 from turnback.model.line import Line
 from turnback.model.period_flows import PeriodFlows
+from turnback.model.railway import Railway
 from turnback.timetable.periods import PeriodSummary
 from turnback.timetable.score import Score
 from turnback.views import comparison, phrases, timetable_tables
 from turnback.views.page import Basis, Chart, Column, Page, Table
+from turnback.views.railway import with_railway
 
 
 class Costs(Protocol):
@@ -53,11 +55,11 @@ def day_page(
 
     `paired` and `demand` take time, so they are called only for the background and the charts.
     """
-    (costs, scored), line = planned, basis.line
+    (costs, scored), line, railway = planned, basis.line, basis.railway
     hourly = costs is not scored
 
     def days() -> dict[str, CostedDay]:
-        other = None if paired_only else paired()
+        other = None if paired_only or not railway.is_one_line else paired()
         return {"this day": planned} | ({"paired day": other} if other else {})
 
     figures = [
@@ -65,7 +67,7 @@ def day_page(
         (phrases.minutes(scored.mean_wait_s), "mean wait"),
         (f"{scored.left_behind / (scored.passengers or 1):.1%}", "of riders left behind"),
     ]
-    lead = [_what_to_run(scored, _spells(line, periods) if hourly else _commonest(line, scored))]
+    lead = [_what_to_run(scored, _spells(line, periods) if hourly else _commonest(railway, scored))]
     if hourly and not paired_only and not today:
         lead.append(_against_paired(planned, paired()))
     fate = [phrases.riders_fate(scored.riders)]
@@ -73,7 +75,7 @@ def day_page(
     verdict = phrases.not_alone(company) if company else "The timetable has no faults under the checker."
     nights = [s.station for s in scored.stablings if s.from_s is None]
     notes = [
-        f"Overnight: {listing(f'{nights.count(d.station)} at {line.stations[d.station]}' for d in line.depots)}.",
+        f"Overnight: {listing(f'{nights.count(d.station)} at {railway.stations[d.station]}' for d in railway.depots)}.",
         f"{verdict} It is a good day, not a proven best one.",
     ]
     if not today:
@@ -85,18 +87,19 @@ def day_page(
             f"No timetable that keeps the scenario's times and limits, and carries every rider, has an objective "
             f"under {bound.value:,.0f}. This day is {bound.gap:.1%} above that."
         )
-    return Page(
+    page = Page(
         basis,
         "The day's plan",
         lead if today else lead + fate,
         figures,
-        [_periods(line, periods, hourly)],
+        [_periods(line, periods, hourly) if railway.is_one_line else _railways_periods(periods)],
         notes,
-        background=lambda: [_comparison(days(), paired_only)],
+        background=lambda: [_comparison(days(), paired_only or not railway.is_one_line)],
         details=partial(timetable_tables.details, scored),
         sheets=partial(timetable_tables.sheets, scored, basis.trains.capacity),
         charts=lambda: _charts(basis, periods, days(), today, demand),
     )
+    return with_railway(page, scored, today)
 
 
 def _what_to_run(scored: Score, where: str) -> str:
@@ -114,9 +117,9 @@ def _spells(line: Line, periods: Sequence[PeriodSummary]) -> str:
     return f" {listing(spells, 4)}"
 
 
-def _commonest(line: Line, scored: Score) -> str:
-    ends = Counter((min(t.stations), max(t.stations)) for t in scored.trips if t.kind == "short")
-    counts = [f"{n} between {line.stations[a]} and {line.stations[b]}" for (a, b), n in ends.most_common(2)]
+def _commonest(railway: Railway, scored: Score) -> str:
+    ends = Counter(tuple(sorted((t.stations[0], t.stations[-1]))) for t in scored.trips if t.kind == "short")
+    counts = [f"{n} between {railway.stations[a]} and {railway.stations[b]}" for (a, b), n in ends.most_common(2)]
     others = ends.total() - sum(n for _, n in ends.most_common(2))
     return f" ({'; '.join([*counts, *[f'{others} elsewhere'] * bool(others)])})"
 
@@ -130,6 +133,18 @@ def _periods(line: Line, periods: Sequence[PeriodSummary], hourly: bool) -> Tabl
         note += " They are counted from the timetable, and the short turn is each period's commonest."
     columns = [Column("period", "Period"), *phrases.plan_columns(digits), *loads]
     return Table("periods", "Period by period", columns, rows, note)
+
+
+def _railways_periods(periods: Sequence[PeriodSummary]) -> Table:
+    columns = [
+        Column("period", "Period"),
+        Column("passengers", "Riders", "number"),
+        Column("waiting_h", "Waiting (h)", "number"),
+        Column("peak_load", "Peak load", "number", 2),
+    ]
+    return Table(
+        "periods", "Period by period", columns, [(p.label, p.passengers, p.waiting_h, p.peak_load) for p in periods]
+    )
 
 
 def _against_paired(planned: CostedDay, paired: CostedDay | None) -> str:
@@ -170,18 +185,21 @@ def _charts(
     from turnback.views.charts import period
     from turnback.views.charts.comparison import opening_charts
     from turnback.views.charts.demand import demand_charts
+    from turnback.views.charts.time_distance import time_distance_charts
     from turnback.views.charts.timetable import timetable_charts
 
     scored = days["this day"].scored
+    opening = opening_charts({"this day": scored} | ({comparison.TODAY: today} if today else {}))
+    terms = period.objective_terms(basis.weights, {name: each.costs for name, each in days.items()})
+    if not basis.railway.is_one_line:
+        return [*opening, *time_distance_charts(scored), *timetable_charts(scored), terms]
     busiest = max(periods, key=lambda p: p.peak_load * max(map(sum, zip(p.plan.full, p.plan.short, strict=True))))
-    time_distance, *others = timetable_charts(scored, basis.trains.capacity)
+    title = f"The line in its busiest period, {busiest.label}"
     return [
-        *opening_charts({"this day": scored} | ({comparison.TODAY: today} if today else {})),
-        time_distance,
-        period.line_diagram(basis.line, busiest.plan)._replace(
-            title=f"The line in its busiest period, {busiest.label}"
-        ),
-        *others,
-        period.objective_terms(basis.weights, {name: each.costs for name, each in days.items()}),
+        *opening,
+        *time_distance_charts(scored),
+        period.line_diagram(basis.line, busiest.plan)._replace(title=title),
+        *timetable_charts(scored),
+        terms,
         *demand_charts(demand()),
     ]

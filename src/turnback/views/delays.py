@@ -11,7 +11,7 @@ from turnback.views.page import Column, Page, Table
 
 def with_delays(page: Page, found: Mapping[str, Fragility]) -> Page:
     """Add some timetables' fragility, by their names. The first is the page's own."""
-    own, names = next(iter(found.values())), page.basis.line.stations
+    own, names = next(iter(found.values())), page.basis.railway.stations
     sentence = (
         f"With small random delays, {own.punctuality:.1%} of trips end within {PUNCTUAL_S // 60} minutes of their "
         f"time, and riders wait {own.extra_waiting_h:,.0f} hours more."

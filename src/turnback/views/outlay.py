@@ -15,7 +15,7 @@ _ITEMS = {"train_km": "Train-km", "energy": "Energy", "crew": "Drivers", "trains
 def with_outlay(page: Page, outlays: Mapping[str, Outlay]) -> Page:
     """Add what some timetables take, by their names. The first is the page's own."""
     (_, own), *others = outlays.items()
-    lead, line = [], page.basis.line
+    lead, railway = [], page.basis.railway
     if own.crew:
         beside = [
             f" {name.capitalize()} takes {len(other.crew.duties):,} (at least {other.crew.lower_bound:,}) and "
@@ -40,9 +40,9 @@ def with_outlay(page: Page, outlays: Mapping[str, Outlay]) -> Page:
         return added
     return replace(
         added,
-        details=lambda: [*page.details(), crew.duties_table(line, duties)],
-        sheets=lambda: [*page.sheets(), *crew.cards(line, duties)],
-        charts=lambda: [*page.charts(), *crew.charts(line, duties)],
+        details=lambda: [*page.details(), crew.duties_table(railway, duties)],
+        sheets=lambda: [*page.sheets(), *crew.cards(railway, duties)],
+        charts=lambda: [*page.charts(), *crew.charts(railway, duties)],
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from turnback.basics.clock import HOUR_S, hhmm, span_label
 from turnback.basics.text import listing
-from turnback.model.line import Line
+from turnback.model.railway import Railway
 from turnback.timetable.commitments import Commitment, Keep, Platform, platform_services
 from turnback.timetable.score import Score
 from turnback.timetable.wait_changes import NOTICED_S, WaitChanges
@@ -39,12 +39,12 @@ class Overview:
 
 def with_overview(page: Page, overview: Overview, name: str) -> Page:
     """Open a page on the overview of its timetable, which tables call `name`, and move its own tables further down."""
-    own, today, line = overview.own, overview.today, page.basis.line
+    own, today, railway = overview.own, overview.today, page.basis.railway
     changes = WaitChanges.of(own.riders, today.riders)
     lead = [
         headline(overview),
-        commitments.sentence(line, overview.broken, overview.keep),
-        _worse_off(line, changes),
+        commitments.sentence(railway, overview.broken, overview.keep),
+        _worse_off(railway, changes),
         *page.lead,
     ]
 
@@ -52,7 +52,7 @@ def with_overview(page: Page, overview: Overview, name: str) -> Page:
         tables = [
             comparison.table({name: own, comparison.TODAY: today}),
             _cases(overview),
-            _longer_waits(line, changes),
+            _longer_waits(railway, changes),
         ]
         return [table for table in tables if table.rows] + [*page.tables, *page.background()]
 
@@ -60,10 +60,10 @@ def with_overview(page: Page, overview: Overview, name: str) -> Page:
         page,
         lead=lead,
         figures=_figures(overview, changes),
-        overview=_against_today(line, own, today, name),
+        overview=_against_today(railway, own, today, name),
         tables=(),
         background=background,
-        details=lambda: [commitments.table(line, overview.broken), *page.details()],
+        details=lambda: [commitments.table(railway, overview.broken), *page.details()],
     )
 
 
@@ -129,7 +129,7 @@ def _hour(hour: int) -> str:
     return span_label(hour * HOUR_S, (hour + 1) * HOUR_S)
 
 
-def _worse_off(line: Line, changes: WaitChanges) -> str:
+def _worse_off(railway: Railway, changes: WaitChanges) -> str:
     worse, much_worse = (changes.share(changes.rise_s > rise_s) for rise_s in (NOTICED_S, 60))
     if worse < _NO_GAIN:
         return "At no station and hour do more than a few riders wait longer than today."
@@ -138,7 +138,7 @@ def _worse_off(line: Line, changes: WaitChanges) -> str:
         f"{much_worse:.1%} where it is over a minute longer."
     )
     places = [
-        f"{line.stations[each.station]} in {_hour(each.hour)} (by {phrases.minutes(each.own_s - each.today_s)})"
+        f"{railway.stations[each.station]} in {_hour(each.hour)} (by {phrases.minutes(each.own_s - each.today_s)})"
         for each in changes.worst(_WORST_NAMED)
     ]
     return f"{said} It rises most at {listing(places)}." if places else said
@@ -162,14 +162,14 @@ def _figures(overview: Overview, changes: WaitChanges) -> list[tuple[str, str]]:
     return figures
 
 
-def _against_today(line: Line, own: Score, today: Score, name: str) -> Table:
-    own_cells, todays_cells = _cells(line, own), _cells(line, today)
+def _against_today(railway: Railway, own: Score, today: Score, name: str) -> Table:
+    own_cells, todays_cells = _cells(railway, own), _cells(railway, today)
     rows = [(label, cell, todays_cells[label]) for label, cell in own_cells.items()]
     columns = [Column("figure", "Figure"), Column("own", name.capitalize()), Column("today", "Today")]
     return Table("overview", "Against today's timetable", columns, rows)
 
 
-def _cells(line: Line, scored: Score) -> dict[str, str]:
+def _cells(railway: Railway, scored: Score) -> dict[str, str]:
     cells = {
         "Trains": str(scored.trains),
         "Passenger km": f"{scored.passenger_km:,.0f}",
@@ -178,12 +178,25 @@ def _cells(line: Line, scored: Score) -> dict[str, str]:
         "Left behind by a full train": f"{scored.left_behind:,.0f}",
         "Unserved riders": f"{scored.unserved:,.0f}",
     }
-    services = platform_services(scored.trips)
-    for platform in (Platform(0, 0), Platform(line.size - 1, 1)):
-        service = services.get(platform)
-        label = f"First and last from {line.stations[platform.station]}"
-        cells[label] = f"{hhmm(service.first_s)}, {hhmm(service.last_s)}" if service else "none"
+    for label, times_s in _first_and_last(railway, scored).items():
+        cells[label] = ", ".join(map(hhmm, times_s)) or "none"
     return cells
+
+
+def _first_and_last(railway: Railway, scored: Score) -> dict[str, tuple[int, ...]]:
+    """Return the first and last departures from a line's terminals, or of each route of a railway."""
+    found: dict[str, tuple[int, ...]] = {}
+    if railway.is_one_line:
+        services = platform_services(scored.trips)
+        for platform in (Platform(0, 0), Platform(railway.size - 1, 1)):
+            service = services.get(platform)
+            label = f"First and last from {railway.stations[platform.station]}"
+            found[label] = (service.first_s, service.last_s) if service else ()
+        return found
+    for route in railway.routes:
+        starts_s = [t.departures[0] for t in scored.trips if t.kind != "empty" and t.route in ("", route)]
+        found[f"First and last of {route}"] = (min(starts_s), max(starts_s)) if starts_s else ()
+    return found
 
 
 def _cases(overview: Overview) -> Table:
@@ -192,9 +205,9 @@ def _cases(overview: Overview) -> Table:
     return Table("gain_cases", "How firm the gain is", columns, rows, "Each changes one thing, for both timetables.")
 
 
-def _longer_waits(line: Line, changes: WaitChanges) -> Table:
+def _longer_waits(railway: Railway, changes: WaitChanges) -> Table:
     rows = [
-        (line.stations[each.station], _hour(each.hour), each.riders, each.own_s, each.today_s)
+        (railway.stations[each.station], _hour(each.hour), each.riders, each.own_s, each.today_s)
         for each in changes.worst(_WORST_LISTED)
     ]
     columns = [

@@ -10,15 +10,19 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import polars as pl
 
 from turnback.basics.clock import hhmmss
+from turnback.basics.text import listing
 from turnback.model.counts import UnknownStation
 from turnback.model.demand import Account
 from turnback.model.line import Line
 from turnback.model.problem import Rules, Trains, Weights
+from turnback.model.railway import Railway
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 Kind = Literal["text", "number", "percent", "change", "time"]
+
+_ROUTES_NAMED = 3
 
 
 class Column(NamedTuple):
@@ -86,7 +90,7 @@ class Chart(NamedTuple):
 class Basis:
     """What an answer rests on. Every page shows it the same way."""
 
-    line: Line
+    railway: Railway
     trains: Trains
     rules: Rules
     weights: Weights
@@ -99,6 +103,11 @@ class Basis:
     inputs: Sequence[str] = ()
     warnings: Sequence[str] = ()
     assumptions: Sequence[str] = ()
+
+    @property
+    def line(self) -> Line:
+        """The line, for the pages that are about a single one."""
+        return self.railway.courses[0].line
 
 
 @dataclass(frozen=True)
@@ -126,9 +135,11 @@ class Page:
 
     @property
     def subtitle(self) -> str:
-        """The line, the dates and the period."""
+        """The planned routes, the dates and the period."""
+        routes = self.basis.railway.routes
+        name = listing(routes) if len(routes) <= _ROUTES_NAMED else f"{len(routes)} routes"
         labels = ["synthetic demand"] * self.basis.synthetic + ["estimated demand"] * self.basis.estimated
-        return ", ".join(filter(None, [self.basis.line.name, self.basis.when, *labels]))
+        return ", ".join(filter(None, [name, self.basis.when, *labels]))
 
     def account(self) -> list[Table]:
         """Return the account of trips, and the unknown stations if there are any."""

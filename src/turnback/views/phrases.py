@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +10,7 @@ from turnback.basics.text import listing
 from turnback.model.evaluation import Evaluation
 from turnback.model.line import Line
 from turnback.model.plan import Plan
+from turnback.model.railway import Railway
 from turnback.solve.diagnosis import Diagnosis
 from turnback.timetable.fault import Fault, by_rule
 from turnback.timetable.periods import PeriodSummary
@@ -67,6 +69,16 @@ def what_runs(plan: Plan, line: Line) -> str:
         first, last = (line.stations[end] for end in plan.section)
         short = f"short-turn trains between {first} and {last} at {each_way(plan.short)}"
     return f"full-length trains at {each_way(plan.full)}, and {short}. Up is towards {line.stations[-1]}."
+
+
+def which_way_is_up(railway: Railway, route: str = "") -> str:
+    """Say which direction is up, on one route or on each that is planned."""
+    names, ways = railway.stations, defaultdict(list)
+    for course in (course for course in railway.courses_of(route) if course.planned):
+        first, second, last = (names[course.stations[place]] for place in (0, 1, -1))
+        ways[course.route].append(f"from {first} on to {second}" if course.is_ring else f"towards {last}")
+    each = {name: listing(dict.fromkeys(own), last="or") for name, own in ways.items()}
+    return f"Up is {'; '.join(way + f' on {name}' * (len(each) > 1) for name, way in each.items())}."
 
 
 def minutes(seconds: float) -> str:

@@ -58,12 +58,13 @@ def replan_page(
     ]
 
     def charts() -> list[Chart]:
-        from turnback.views.charts.timetable import duties, incident_diagram, left_behind
+        from turnback.views.charts.time_distance import incident_diagram
+        from turnback.views.charts.timetable import duties, left_behind
 
         return [
-            incident_diagram(scored, published.trips, incident, basis.trains.capacity),
-            duties(line, scored),
-            left_behind(line, scored.riders, scored.timetable.span),
+            incident_diagram(scored, published.trips, incident),
+            duties(basis.railway, scored),
+            left_behind(basis.railway, scored.riders, scored.timetable.span),
         ]
 
     return Page(

@@ -11,6 +11,7 @@ from turnback.timetable.fault import Fault
 from turnback.timetable.score import Score
 from turnback.views import comparison, phrases, timetable_tables
 from turnback.views.page import Basis, Chart, Page
+from turnback.views.railway import with_railway
 
 
 def simulation_page(
@@ -45,11 +46,13 @@ def simulation_page(
     def charts() -> list[Chart]:
         from turnback.views.charts.comparison import opening_charts
         from turnback.views.charts.demand import demand_charts
+        from turnback.views.charts.time_distance import time_distance_charts
         from turnback.views.charts.timetable import timetable_charts
 
-        return [*opening_charts(scores), *timetable_charts(scored, basis.trains.capacity), *demand_charts(demand())]
+        own = [*opening_charts(scores), *time_distance_charts(scored), *timetable_charts(scored)]
+        return own + demand_charts(demand()) if basis.railway.is_one_line else own
 
-    return Page(
+    page = Page(
         basis,
         "Today's timetable" if is_today else "The timetable",
         lead[:1] if today else lead,
@@ -60,3 +63,4 @@ def simulation_page(
         sheets=partial(timetable_tables.sheets, scored, basis.trains.capacity),
         charts=charts,
     )
+    return with_railway(page, scored, today)

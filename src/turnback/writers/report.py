@@ -10,6 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from turnback._version import __version__
+from turnback.model.railway import Railway
 from turnback.views.page import Page, Table
 
 _SHORT_ROWS = 30
@@ -28,21 +29,15 @@ def report_html(page: Page, command: str | None) -> str:
     """Return the report, with Plotly inside it."""
     from plotly.offline import get_plotlyjs
 
-    line = page.basis.line
+    railway = page.basis.railway
     depots = "; ".join(
-        f"{line.stations[d.station]} ({d.access_km:g} km" + ("" if d.berths is None else f", {d.berths} berths") + ")"
-        for d in line.depots
+        f"{railway.stations[d.station]} ({d.access_km:g} km"
+        + ("" if d.berths is None else f", {d.berths} berths")
+        + ")"
+        for d in railway.depots
     )
     settings = {
-        "Line": (
-            f"{line.size} stations, {line.length_km:.2f} km, turnaround {line.turnaround_s:g} s, "
-            f"{line.turnback_tracks} turnback tracks"
-            + "".join(
-                f", {n} at {name}"
-                for name, n in zip(line.stations, line.tracks_at, strict=True)
-                if n != line.turnback_tracks
-            )
-        ),
+        "Line" if railway.is_one_line else "Railway": _described(railway),
         "Depots": depots,
         **{
             name.title(): ", ".join(f"{key} = {value:g}" for key, value in vars(getattr(page.basis, name)).items())
@@ -58,6 +53,19 @@ def report_html(page: Page, command: str | None) -> str:
         command=command,
         version=__version__,
     )
+
+
+def _described(railway: Railway) -> str:
+    usual = railway.courses[0].line.turnback_tracks
+    km = sum(section.km for section in railway.sections.values()) / 2
+    parts = [
+        f"{railway.size} stations",
+        f"{km:.2f} km",
+        f"turnaround {railway.turnaround_s:g} s",
+        f"{usual} turnback tracks",
+    ]
+    parts += [f"{n} at {name}" for name, n in zip(railway.stations, railway.tracks_at, strict=True) if n != usual]
+    return ", ".join(parts)
 
 
 def _sections(page: Page) -> list[dict[str, Any]]:

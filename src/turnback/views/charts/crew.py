@@ -5,7 +5,7 @@ from __future__ import annotations
 import plotly.graph_objects as go
 
 from turnback.basics.clock import hhmm, span_label
-from turnback.model.line import Line
+from turnback.model.railway import Railway
 from turnback.timetable.crew_duty import Crew, Piece
 from turnback.views.charts import style
 from turnback.views.page import Chart
@@ -18,7 +18,7 @@ _LOOKS = {
 }
 
 
-def gantt(line: Line, crew: Crew) -> Chart:
+def gantt(railway: Railway, crew: Crew) -> Chart:
     """Draw each duty's pieces and breaks."""
     bars: dict[str, list[tuple[int, int, int, str]]] = {name: [] for name in _LOOKS}
     for row, duty in enumerate(reversed(crew.duties)):
@@ -26,7 +26,7 @@ def gantt(line: Line, crew: Crew) -> Chart:
         bars["on duty"].append((row, *on_duty, f"{duty.name}, {span_label(*on_duty)}"))
         bars["break"] += [(row, *span, f"{duty.name}, break {span_label(*span)}") for span in duty.breaks]
         for piece in duty.pieces:
-            bars[piece.activity].append((row, piece.start_s, piece.end_s, f"{duty.name}, {_described(line, piece)}"))
+            bars[piece.activity].append((row, piece.start_s, piece.end_s, f"{duty.name}, {_described(railway, piece)}"))
     traces = [
         go.Bar(
             name=name,
@@ -46,10 +46,10 @@ def gantt(line: Line, crew: Crew) -> Chart:
     return Chart("crew", "Drivers' duties", "A row is a duty, and a bar is a driver's time on one train.", figure)
 
 
-def _described(line: Line, piece: Piece) -> str:
+def _described(railway: Railway, piece: Piece) -> str:
     ends = ((piece.start_s, piece.origin), (piece.end_s, piece.destination))
     lines = [
         f"{piece.activity} {piece.train}",
-        *(f"{hhmm(time_s)} {line.stations[station]}" for time_s, station in ends),
+        *(f"{hhmm(time_s)} {railway.stations[station]}" for time_s, station in ends),
     ]
     return "<br>".join(map(style.safe, lines))

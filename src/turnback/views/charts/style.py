@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
@@ -19,6 +19,24 @@ BLUE, ORANGE, BLACK, SKY, RED, GREEN, GREY = "#0072B2", "#E69F00", "#1A1A1A", "#
 SERIES = (BLUE, ORANGE, BLACK, SKY, RED, GREEN)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 HEAT = [[0, "#FFFFFF"], [0.25, "#C6DBEF"], [0.6, "#4292C6"], [1, "#08306B"]]
+
+
+class Band(NamedTuple):
+    """How trains are drawn up to some share of their capacity."""
+
+    up_to: float
+    colour: str
+    width: float
+
+
+LOADS = {
+    "under 50%": Band(0.5, "#BDD7E7", 1),
+    "50–80%": Band(0.8, "#4292C6", 1.4),
+    "80–99%": Band(0.995, "#08306B", 2),
+    "full train": Band(np.inf, RED, 3.5),
+}
+KINDS = {"full": (BLUE, "solid", 1), "short": (ORANGE, "9px,2px", 1.8), "empty": (BLACK, "dot", 1.4)}
+"""The colour, dashes and width of each kind of trip."""
 
 CLOCK = {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M:%S", "tickangle": 0, "title": "time of day"}
 
@@ -36,22 +54,28 @@ def stamp(seconds: int) -> str:
     return f"2001-1-{1 + seconds // DAY_S} {hhmmss(seconds % DAY_S)}"
 
 
-def _columns(text: str) -> float:
+def columns_of(text: str) -> float:
+    """Return about how many plain letters wide some text is."""
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1.25 if c.isupper() else 1 for c in text)
 
 
 def wrapped(text: str, columns: int = _LABEL_COLUMNS) -> str:
     """Return safe text in lines that fit beside a chart on a phone."""
+    return "<br>".join(map(safe, lines_of(text, columns)))
+
+
+def lines_of(text: str, columns: int) -> list[str]:
+    """Break text into a few lines, and cut it short if they are not enough."""
     lines = [""]
     for word in text.split():
-        pieces = [" " + word] if _columns(word) <= columns else [" " + word[0], *word[1:]]
+        pieces = [" " + word] if columns_of(word) <= columns else [" " + word[0], *word[1:]]
         for piece in pieces:
-            if lines[-1] and _columns(lines[-1] + piece) > columns + 1:
+            if lines[-1] and columns_of(lines[-1] + piece) > columns + 1:
                 lines.append("")
             lines[-1] += piece
     if len(lines) > _LABEL_LINES:
         lines[_LABEL_LINES - 1 :] = [lines[_LABEL_LINES - 1][:-1] + "…"]
-    return "<br>".join(safe(line.strip()) for line in lines)
+    return [line.strip() for line in lines]
 
 
 def figure(traces: Sequence[Any], height: float, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> go.Figure:
@@ -132,3 +156,10 @@ def colour_bar(title: str) -> dict[str, Any]:
     """Return a thin scale above a heat map."""
     place = {"orientation": "h", "y": 1, "yanchor": "bottom", "thickness": 10, "len": 0.95, "nticks": 4, "tickangle": 0}
     return place | {"title": {"text": title, "side": "top"}, "exponentformat": "none", "separatethousands": True}
+
+
+def buttons(method: str, choices: dict[str, dict[str, Any]], above_px: int) -> dict[str, Any]:
+    """Return a row of buttons above a chart, each of which makes one change to it."""
+    row = [{"label": label, "method": method, "args": [change]} for label, change in choices.items()]
+    place = {"x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom", "pad": {"b": above_px}}
+    return {"type": "buttons", "direction": "right", "buttons": row, **place}
