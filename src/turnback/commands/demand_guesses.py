@@ -74,7 +74,8 @@ def guess_time(scenario: Scenario, today: Timetable) -> tuple[GateTime, str]:
 
 def guess_capacity(scenario: Scenario, today: Timetable) -> tuple[int, str]:
     """Return the least round capacity at which today's trains refuse nobody, and why."""
-    peak = max((float(loads.max()) for loads in _never_full(scenario, today).loads.values()), default=0.0)
+    run = _never_full(scenario, today)
+    peak = max((float(loads.max()) for loads in (*run.loads.values(), *run.other_loads.values())), default=0.0)
     step = 100 if peak > 500 else 10
     capacity = max(math.ceil(round(peak, 6) / step), 1) * step
     return capacity, (

@@ -250,3 +250,16 @@ def test_real_railways(tmp_path, feed, route, sizes, trips):
     assert [course.line.size for course in scenario.railway.courses] == sizes
     assert (len(today(scenario).given), len(today(scenario).others)) == trips
     assert turnback.check(scenario).faults == ()
+
+
+@pytest.mark.slow
+def test_300_stations_and_6000_trips_are_read(tmp_path):
+    feed = Feed()
+    for route in range(10):
+        own = [f"{route}.{i}" for i in range(30)]
+        for i, stop in enumerate(own):
+            feed.stop(stop, 5 + i, route - 5)
+        feed.both_ways([*"CDE", *own], 5 * HOUR + 20 * route, every=220, until=23 * HOUR + 1200, route=f"R{route}")
+    made = turnback.init(tmp_path / "new", gtfs=feed.write(tmp_path), route="all")
+    timetable = today(turnback.load(made.scenario))
+    assert (timetable.railway.size, len(timetable.given)) == (303, 6000)

@@ -62,7 +62,7 @@ def track_entries(railway: Railway, tracks: Mapping[Link, Track]) -> list[dict[s
             entry = {
                 "stations": [railway.stations[station] for station in calls],
                 "count": track.count if track.count > 1 else None,
-                "least_headway_s": track.least_headway_s,
+                "least_headway_s": None if track.least_headway_s is None else int(track.least_headway_s),
             }
             entries.append({key: value for key, value in entry.items() if value is not None})
     return entries
