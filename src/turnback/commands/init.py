@@ -56,7 +56,7 @@ def init(
     """
     folder = Path(folder)
     if gtfs is not None:
-        files, notes = _from_feed(
+        files, notes, next_command = _from_feed(
             folder, Path(gtfs), _routes(route), None if demand is None else Path(demand), capacity
         )
     elif route is not None:
@@ -65,14 +65,16 @@ def init(
         raise InputError("--demand and --capacity are for a route of a feed. Name the feed with --gtfs.")
     else:
         files, notes = example_files(), ["This is Line X, whose demand is synthetic. Replace its values with your own."]
+        next_command = "plan"
     _refuse_taken(folder, files)
     written = write_files(folder, files)
-    return InitResult(folder / SCENARIO, tuple(written), tuple(notes), "plan" if demand is None else "day")
+    return InitResult(folder / SCENARIO, tuple(written), tuple(notes), next_command)
 
 
 def _from_feed(
     folder: Path, feed: Path, routes: Sequence[str], demand: Path | None, capacity: float | None
-) -> tuple[dict[str, bytes], list[str]]:
+) -> tuple[dict[str, bytes], list[str], str]:
+    """Return the files, the notes, and the command to run next."""
     from turnback.readers.gtfs.survey import survey_feed
 
     survey = survey_feed(feed, routes, _link(feed, folder), _checked(capacity))
@@ -81,13 +83,13 @@ def _from_feed(
 
         guesses = settings_for(survey.files(), feed, demand, capacity)
         survey = survey.changed(guesses.settings | {"demand.file": _link(demand, folder)}, guesses.notes)
-        return survey.files(), list(survey.starter.about)
+        return survey.files(), list(survey.starter.about), "day"
     survey = survey.changed({}, survey.without_demand)
     files, stations = survey.files(), survey.stations
     if not os.path.lexists(folder / DEMAND):
         rows = [[name, *["0"] * len(stations)] for name in stations]
         files[DEMAND] = csv_text([["origin \\ destination", *stations], *rows]).encode()
-    return files, list(survey.starter.about)
+    return files, list(survey.starter.about), "plan" if survey.is_chain else "check"
 
 
 def _routes(route: str | Sequence[str] | None) -> list[str]:

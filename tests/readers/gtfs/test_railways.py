@@ -118,6 +118,12 @@ def test_routes_may_be_listed_and_a_wrong_one_is_named(tmp_path):
             turnback.init(tmp_path / "other", gtfs=tmp_path / "feed.zip", route=route)
 
 
+@pytest.mark.parametrize(("route", "command"), [("R", "plan"), ("all", "check")])
+def test_the_next_step_is_a_command_that_takes_the_scenario(tmp_path, route, command):
+    made = turnback.init(tmp_path / "new", gtfs=feed_of(SHAPES["trunk"]).write(tmp_path), route=route)
+    assert f"Next: turnback {command} " in made.summary()
+
+
 def test_todays_fixed_routes_run_beside_any_other_timetable(tmp_path):
     scenario = loaded(feed_of(SHAPES["trunk"]), tmp_path, "R")
     (tmp_path / "new.csv").write_bytes(timetable_csv(scenario.railway, today(scenario).trips[:3]))

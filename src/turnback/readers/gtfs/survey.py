@@ -20,7 +20,7 @@ from turnback.errors import InputError
 from turnback.model.line import Depot
 from turnback.model.problem import Rules
 from turnback.model.railway import Railway
-from turnback.model.route_table import RouteTable, joined_to
+from turnback.model.route_table import RouteTable, is_one_chain, joined_to
 from turnback.readers.gtfs.calendar import Calendar
 from turnback.readers.gtfs.company import share_track
 from turnback.readers.gtfs.day import Layer, timetable_of
@@ -51,6 +51,7 @@ class Survey:
     stations: list[str]
     without_demand: list[str]
     """Notes on the first guesses, which stand unless there is demand to make better ones from."""
+    is_chain: bool
 
     def files(self) -> dict[str, bytes]:
         """Return the scenario and its stations table, by file name."""
@@ -129,7 +130,8 @@ def survey_feed(path: Path, wanted: Sequence[str], link: str, capacity: float | 
         "GTFS has no demand. Fill in the empty matrix od.csv, or point demand.file at your own counts.",
     ]
     stations = list(dict.fromkeys(names[station] for each in planned for station in each.stations))
-    return Survey(starter.changed({}, notes + remarks.warnings), table_text(table, routes), stations, without_demand)
+    starter = starter.changed({}, notes + remarks.warnings)
+    return Survey(starter, table_text(table, routes), stations, without_demand, is_one_chain(railway))
 
 
 def _sharing_track(routes: Mapping[str, RouteLines], planned: Sequence[str], names: Mapping[Station, str]) -> list[str]:
