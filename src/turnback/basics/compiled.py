@@ -18,8 +18,8 @@ def compiled(function: _Function) -> _Function:
 
 
 def compiled_in_place(function: _Function) -> _Function:
-    """Compile a function that makes no new array. It counts no references, so tuples of arrays are cheap to pass."""
-    return _compile(function, _nrt=False)
+    """Compile a function that makes no new array. It is inlined and counts no references, so its arguments are free."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: _Function, **more: bool) -> _Function:

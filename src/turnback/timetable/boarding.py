@@ -37,6 +37,8 @@ from turnback.timetable.riders import EARLY_S, TIMED_GAP_S, Riders
 from turnback.timetable.tally import Tally, add_waits, empty_tally
 
 NOBODY = 1e-9
+_SAME_RATE = 1e-12
+"""The slices of one count differ by rounding alone, which is less than this share."""
 _INSTANT_S = 1e-3
 """Riders who join a queue at one moment have places within this time after it."""
 _PARCELS_PER_PAIR = 64
@@ -113,7 +115,7 @@ def _run(service: Service, entering: _Entering, store: Store, tally: Tally) -> b
 
 @compiled_in_place
 def _enter(calls: Calls, entering: _Entering, store: Store, call: int, offer: int, destination: int) -> None:
-    """Queue the riders who have come since the last train of use to them, in a parcel for each slice and hour."""
+    """Queue the riders who have come since the last train of use to them, in a parcel for each rate and hour."""
     origin, leaves_s, edges_s = calls.station[call], calls.leaves_s[call], entering.edges_s
     before_s = entering.last_train_s[origin, destination]
     gap_s = EARLY_S if before_s == -np.inf else leaves_s - before_s
@@ -124,9 +126,14 @@ def _enter(calls: Calls, entering: _Entering, store: Store, call: int, offer: in
     piece = _slice_at(edges_s, since_s - offset_s)
     while since_s < end_s:
         hour = int((since_s - entering.start_s) / HOUR_S)
-        until_s = min(end_s, edges_s[piece + 1] + offset_s, entering.start_s + (hour + 1) * HOUR_S)
-        share = (until_s - since_s) / (edges_s[piece + 1] - edges_s[piece])
-        riders = entering.trips[piece, origin, destination] * share
+        latest_s = min(end_s, entering.start_s + (hour + 1) * HOUR_S)
+        rate = _riders_a_second(entering, piece, origin, destination)
+        while edges_s[piece + 1] + offset_s < latest_s:
+            if abs(_riders_a_second(entering, piece + 1, origin, destination) - rate) > _SAME_RATE * rate:
+                break
+            piece += 1
+        until_s = min(latest_s, edges_s[piece + 1] + offset_s)
+        riders = rate * (until_s - since_s)
         if riders > 0:
             number = new_parcel(store)
             parcel = store.parcels[number]
@@ -146,6 +153,11 @@ def _enter(calls: Calls, entering: _Entering, store: Store, call: int, offer: in
         since_s = until_s
         if since_s >= edges_s[piece + 1] + offset_s:
             piece += 1
+
+
+@compiled_in_place
+def _riders_a_second(entering: _Entering, piece: int, origin: int, destination: int) -> float:
+    return entering.trips[piece, origin, destination] / (entering.edges_s[piece + 1] - entering.edges_s[piece])
 
 
 @compiled_in_place
