@@ -66,9 +66,11 @@ def assert_tods(out, duties):
     )
     calls = {trip: list(own) for trip, own in itertools.groupby(tables["stop_times"], lambda call: call["trip_id"])}
     assert len({(e["run_id"], int(e["event_sequence"])) for e in events}) == len(events)
-    assert {e["service_id"] for e in events} == {row["service_id"] for row in tables["calendar"]}
+    (service,) = {e["service_id"] for e in events}
+    assert service in {row["service_id"] for row in tables["calendar"]}
     assert {e[f"{end}_location"] for e in events for end in ("start", "end")} <= {s["stop_id"] for s in tables["stops"]}
-    assert {e["trip_id"] for e in events if e["event_type"] in ("Drive", "Deadhead")} == set(blocks)
+    driven = {e["trip_id"] for e in events if e["event_type"] in ("Drive", "Deadhead")}
+    assert driven == {t["trip_id"] for t in tables["trips"] if t["service_id"] == service}
     for event in (e for e in events if e["trip_id"]):
         assert event["block_id"] == blocks[event["trip_id"]]
         for end, time, at in (("start", "departure_time", 0), ("end", "arrival_time", -1)):

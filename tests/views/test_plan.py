@@ -4,11 +4,14 @@ from tests.lines import random_problem
 from turnback.model.evaluation import evaluate_plan
 from turnback.model.plan import Plan
 from turnback.model.problem import Scope
+from turnback.model.railway import railway_of_line
 from turnback.views.page import Basis
 from turnback.views.plan import Search, plan_page
 
 PROBLEM = random_problem(0)
-BASIS = Basis(PROBLEM.line, PROBLEM.trains, PROBLEM.rules, PROBLEM.weights, when="08:00-09:00", synthetic=True)
+BASIS = Basis(
+    railway_of_line(PROBLEM.line), PROBLEM.trains, PROBLEM.rules, PROBLEM.weights, when="08:00-09:00", synthetic=True
+)
 CHOSEN = evaluate_plan(PROBLEM, Plan((8, 6)))
 
 

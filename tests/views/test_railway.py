@@ -2,16 +2,23 @@
 
 import datetime as dt
 import itertools
+import math
 
 import openpyxl
 import pytest
 
 import turnback
-from tests import browser
+from tests import browser, railways
 from tests.commands.test_crew import assert_tods
 from tests.feeds import HOUR, NAMES, Feed
 from tests.writers.feeds_out import departures, errors, shifted, tables, write
 from turnback.basics.remarks import Remarks
+from turnback.timetable.periods import counted_periods
+from turnback.timetable.riders import riders_of
+from turnback.timetable.score import score
+from turnback.views.day import CostedDay, day_page
+from turnback.views.overview import Overview, with_overview
+from turnback.views.page import Basis
 from turnback.writers.csv_files import timetable_csv
 
 AWKWARD = "</script><b>%{x}"
@@ -51,12 +58,12 @@ def compared(tmp_path_factory):
 
 
 def test_last_trains_say_by_how_much_they_miss(compared):
-    rows = compared[0].tables()["last_trains"].rows_by_key(["station", "from", "to"], named=True, unique=True)
-    # Blue's last reaches Damson at 09:16:10, and Red's last for Elm has left at 09:06:00.
-    missed = rows["Damson", "=Blue from Cedar", "Red to Elm"]
-    assert (missed["spare_s"], missed["outcome"]) == (-670, "misses by 11 min 10 s")
-    assert missed["today"] == "misses by 10 min 40 s"
-    assert rows["Damson", "Red from Cedar", f"=Blue to {AWKWARD}"]["outcome"] == "connects"
+    key = ["station", "from_route", "from", "to_route", "to"]
+    rows = compared[0].tables()["last_trains"].rows_by_key(key, named=True, unique=True)
+    # Blue's last reaches Damson at 09:16:10, Red's last for Elm has left at 09:06:00, and the walk takes a minute.
+    missed = rows["Damson", "=Blue", "Cedar", "Red", "Elm"]
+    assert (missed["outcome"], missed["today"]) == ("misses by 11 min 10 s", "misses by 10 min 40 s")
+    assert rows["Damson", "Red", "Cedar", "=Blue", AWKWARD]["outcome"] == "connects"
 
 
 def test_each_route_has_its_figures_and_its_working_timetables(compared):
@@ -132,6 +139,36 @@ def test_duties_refer_to_the_feed_that_goes_out(tmp_path):
     )
 
 
+def test_a_broken_commitment_names_its_station_on_any_route(compared, tmp_path):
+    scenario = compared[0].scenario
+    trips = [t for t in scenario.timetables.today(Remarks()).trips if t.route != "O" or t.departures[0] < 9 * HOUR]
+    (tmp_path / "timetable.csv").write_bytes(timetable_csv(scenario.railway, trips))
+    result = turnback.check(scenario, tmp_path / "timetable.csv")
+    named = {each["station"] for each in result.to_dict()["commitments"]}
+    assert named == set(result.tables()["commitments"]["station"]) == {"Stop P", "Stop Q", "Stop S"}
+
+
 def test_replan_needs_a_single_line(compared):
     with pytest.raises(turnback.InputError, match=r"replan needs a single line.* has the routes .*Red"):
         turnback.replan(compared[0].scenario, at="08:00", minutes=10, block="Birch", to="Cedar")
+
+
+@pytest.mark.parametrize("shape", [shape for shape in railways.SHAPES if shape != "line"])
+def test_the_days_page_of_any_shape_has_a_schematic_with_every_station(shape):
+    railway = railways.railway(shape, fixed=["Blue"])
+    day = railways.day(railway, railways.random_ods(railway, shares=[1]))
+    timetable = railways.timetable(railway, railways.even_trips(railway, until_s=7 * HOUR))
+    scored = score(day, timetable, riders_of(day))
+    basis, periods = (
+        Basis(railway, day.trains, day.rules, day.weights),
+        counted_periods(scored, 1000, [day.service], [1]),
+    )
+    page = day_page(basis, CostedDay(scored, scored), periods, lambda: None, False, scored, None, tuple)
+    page = with_overview(page, Overview(scored, scored, 0.0, None, {}, (), (), (), None), "this day")
+    names = {table.name for table in page.all_tables()}
+    assert {"routes", "periods", "duties"} <= names and ("changes" in names) == (shape != "ring")
+    chart, *others = page.charts()
+    assert sum(other.name.startswith("time_distance") for other in others) == len(railway.routes)
+    places = {name.text: (name.x, name.y) for name in chart.figure.layout.annotations}
+    assert "schematic" in chart.caption and places.keys() == set(railway.stations)
+    assert min(itertools.starmap(math.dist, itertools.combinations(places.values(), 2))) > 30

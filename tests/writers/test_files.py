@@ -140,7 +140,7 @@ def test_each_station_has_a_sheet_of_departures(day):
     result, out = day
     book = openpyxl.load_workbook(out / "plan.xlsx")
     assert book.sheetnames[-6:-1] == ["Café Nord", "Bay, East", "Centre", "=1+1", "< script><b>"]
-    listed = [(way, time.total_seconds(), trip) for way, time, _, _, trip, _ in list(book["Centre"].values)[1:-2]]
+    listed = [(way, time.total_seconds(), trip) for way, time, _, _, trip, *_ in list(book["Centre"].values)[1:-2]]
     calling = [t for t in result.trips if t.kind != "empty" and 2 in t.stations[:-1]]
     expected = sorted((t.direction, t.departures[t.stations.index(2)], t.name) for t in calling)
     assert listed == [(("up", "down")[way], time, name) for way, time, name in expected]

@@ -199,3 +199,14 @@ def test_an_operators_feed_gains_no_error(tmp_path, file, route, date):
     assert not errors(path, date) - errors(DATA / file, date)
     before, after = (departures(tables(feed), dt.date.fromisoformat(date), 1) for feed in (DATA / file, path))
     assert after == Counter({(r, stop, at + 7 * (route in (r, "all"))): n for (r, stop, at), n in before.items()})
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("brief_replanning")
+def test_replan_changes_just_its_own_date(tmp_path):
+    scenario, _ = with_a_bus(Feed().all_day()).scenario(tmp_path, current__date="2031-03-04")
+    result = turnback.replan(scenario, at="08:00", minutes=20, block="Birch", to="Cedar")
+    result.write(tmp_path / "out")
+    before, after = (departures(tables(p), MONDAY, 7) for p in (tmp_path / "feed.zip", tmp_path / "out" / "gtfs.zip"))
+    assert {(route, at // DAY) for route, _, at in (before - after) + (after - before)} == {("R", 1)}
+    assert not errors(tmp_path / "out" / "gtfs.zip", MONDAY)

@@ -53,7 +53,7 @@ class CheckResult(Result):
             "faults": [asdict(fault) for fault in self.faults],
             "missed_standards": [asdict(miss) for miss in self.missed_standards],
             "not_checked": list(self.not_checked),
-            "commitments": commitments_json(self.commitments, self.scenario.line),
+            "commitments": commitments_json(self.commitments, self.scenario.railway),
             "by_rule": [
                 {"rule": rule, "severity": severity, "count": len(found)}
                 for severity, findings in (("fault", self.faults), ("warning", self.missed_standards))

@@ -93,7 +93,7 @@ class ComparedResult(Result):
             "gain": self.gain,
             "gain_range": self.gain_range,
             "gain_cases": [{"case": case, "gain": gain} for case, gain in self.gain_cases.items()],
-            "commitments": commitments_json(self.commitments, self.scenario.line),
+            "commitments": commitments_json(self.commitments, self.scenario.railway),
             "routes": routes_json(self._own) if self._own else [],
             "guesses": self.scenario.guesses,
         }

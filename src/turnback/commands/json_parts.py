@@ -11,6 +11,7 @@ from turnback.basics.clock import hhmmss
 from turnback.model.evaluation import Evaluation
 from turnback.model.line import DIRECTIONS, Line, by_direction
 from turnback.model.plan import Plan
+from turnback.model.railway import Railway
 from turnback.timetable.commitments import Commitment
 from turnback.timetable.last_trains import LastConnection
 from turnback.timetable.score import Score
@@ -84,12 +85,12 @@ def routes_json(score: Score) -> list[dict[str, Any]]:
     return [asdict(figures) for figures in score.routes.values()]
 
 
-def commitments_json(broken: Iterable[Commitment], line: Line) -> list[dict[str, Any]]:
+def commitments_json(broken: Iterable[Commitment], railway: Railway) -> list[dict[str, Any]]:
     """Return broken commitments, with each value in seconds and as people read it."""
     return [
         {
             "kind": each.kind,
-            "station": line.stations[each.platform.station],
+            "station": railway.stations[each.platform.station],
             "direction": DIRECTIONS[each.platform.direction],
             "today_s": each.today_s,
             "own_s": each.own_s,

@@ -53,7 +53,7 @@ class Result:
                 "format": FORMAT,
                 **self._figures(),
                 "line": scenario.line.name,
-                "stations": scenario.line.stations,
+                "stations": scenario.railway.stations,
                 "dates": [str(date) for date in scenario.dates],
                 "synthetic": scenario.settings.demand.synthetic,
                 "estimated": counts.estimated,

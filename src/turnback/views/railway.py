@@ -12,7 +12,7 @@ from turnback.timetable.simulation import Change
 from turnback.views import phrases
 from turnback.views.page import Column, Page, Table
 
-_CHANGES_LISTED = 15
+_CHANGES_LISTED, _LAST_TRAINS_LISTED = 15, 12
 _ROUTE_COLUMNS = (
     Column("trips", "Trips", "number"),
     Column("trains", "Trains", "number"),
@@ -31,15 +31,21 @@ def with_railway(page: Page, scored: Score, today: Score | None) -> Page:
     if scored.timetable.railway.is_one_line:
         return page
 
-    def background() -> list[Table]:
-        tables = [_changes(scored, today), _last_trains(scored, today)]
-        return [*(table for table in tables if table.rows), *page.background()]
+    last_trains = _last_trains(scored, today)
+    closest, whole = last_trains, []
+    if len(last_trains.rows) > _LAST_TRAINS_LISTED:
+        note = f"{last_trains.note} These are {_LAST_TRAINS_LISTED} of {len(last_trains.rows):,}; all are further down."
+        rows = last_trains.rows[:_LAST_TRAINS_LISTED]
+        closest = Table("closest_last_trains", "The closest last trains", last_trains.columns, rows, note)
+        whole = [last_trains]
+    connections = [table for table in (_changes(scored, today), closest) if table.rows]
 
     return replace(
         page,
         lead=[*page.lead, *_changes_sentence(scored), *_last_trains_sentence(scored, today)],
         tables=[*page.tables, _routes(scored, today)],
-        background=background,
+        background=lambda: [*connections, *page.background()],
+        details=lambda: [*whole, *page.details()],
     )
 
 
@@ -105,16 +111,14 @@ def _changes(scored: Score, today: Score | None) -> Table:
     return Table("changes", "Where riders change", columns + [_TODAYS_WAIT] * bool(today), rows, note)
 
 
-def _ends(scored: Score, connection: LastConnection) -> tuple[str, str]:
-    """Name the two trains by the stations on either side, which tell their directions on any shape of railway."""
-    names, came, goes = scored.timetable.railway.stations, connection.came, connection.goes
-    return f"{came.route} from {names[came.link[0]]}", f"{goes.route} to {names[goes.link[1]]}"
+def _by(missed: LastConnection) -> str:
+    return phrases.minutes(-missed.spare_s).removeprefix("0 min ")
 
 
 def _outcome(connection: LastConnection | None) -> str | None:
     if connection is None:
         return None
-    return "connects" if connection.connects else f"misses by {phrases.minutes(-connection.spare_s)}"
+    return "connects" if connection.connects else f"misses by {_by(connection)}"
 
 
 def _last_trains_sentence(scored: Score, today: Score | None) -> list[str]:
@@ -131,7 +135,7 @@ def _last_trains_sentence(scored: Score, today: Score | None) -> list[str]:
     elif missed:
         nearest = missed[0]
         said += (
-            f" The nearest miss is by {phrases.minutes(-nearest.spare_s)}, at "
+            f" The nearest miss is by {_by(nearest)}, at "
             f"{_place(scored, nearest.station, nearest.to_station)} at {hhmm(nearest.arrives_s)}."
         )
     return [said]
@@ -141,21 +145,20 @@ def _last_trains(scored: Score, today: Score | None) -> Table:
     todays = {(each.came, each.goes): each for each in today.last_connections} if today else {}
     columns = [
         Column("station", "Station"),
-        Column("from", "Last train in"),
+        Column("from_route", "Last train in"),
+        Column("from", "From"),
         Column("arrival_s", "Arrives", "time"),
-        Column("to", "Last train out"),
+        Column("to_route", "Last train out"),
+        Column("to", "Next stop"),
         Column("departure_s", "Leaves", "time"),
-        Column("spare_s", "To spare (s)", "number"),
+        Column("walk_s", "Walk (s)", "number"),
         Column("outcome", "Outcome"),
     ]
-    rows = []
-    for each in sorted(scored.last_connections, key=lambda each: (each.connects, abs(each.spare_s))):
-        came, goes = _ends(scored, each)
-        place = _place(scored, each.station, each.to_station)
-        row = [place, came, each.arrives_s, goes, each.leaves_s, each.spare_s, _outcome(each)]
+    names, rows = scored.timetable.railway.stations, []
+    for each in sorted(scored.last_connections, key=lambda each: abs(each.spare_s)):
+        came = each.came.route, names[each.came.link[0]], each.arrives_s
+        goes = each.goes.route, names[each.goes.link[1]], each.leaves_s
+        row = [_place(scored, each.station, each.to_station), *came, *goes, each.walk_s, _outcome(each)]
         rows.append([*row, _outcome(todays.get((each.came, each.goes)))] if today else row)
-    note = (
-        "The nearest misses come first, and then the tightest connections. Time to spare is the slowest walker's. "
-        "Each train is named by the station next to this one."
-    )
+    note = "The closest come first, made or missed. The walk is the slowest rider's."
     return Table("last_trains", "Last trains", columns + [Column("today", "Today")] * bool(today), rows, note)

@@ -17,7 +17,7 @@ _ANCHOR = 1e-3
 """The pull of each station's true place, which keeps apart the parts of a railway that nothing joins."""
 _ROUNDS = 200
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 1))
-_GAPS_PX = (2, 6, 16, 30)
+_GAPS_PX = (2, 6, 16, 30, 45)
 _BESIDE_PX = 6
 _PLAINLY_PX = 5
 _LONGEST_MEAN_LINK_PX = 90
@@ -96,11 +96,11 @@ def label_places(
     points: Floats,
     radii: Floats,
     sizes: Floats,
-    order: Sequence[int],
+    ranks: Sequence[Sequence[int]],
     track: Sequence[tuple[int, int, float]],
     frame: Floats,
 ) -> dict[int, Label]:
-    """Place each name that finds room, trying them in order: first beside its station, and then further off.
+    """Place each name that finds room, rank by rank: first beside its station, and then further off.
 
     `sizes` are the names' widths and heights, `track` has each link's stations and width, and `frame` is half the map.
     """
@@ -109,7 +109,7 @@ def label_places(
     reach = np.array([*radii, *itertools.chain(*([width / 2] * len(along) for _, _, width in track))])
     halves = np.column_stack([reach, reach]) * 0.8
     labels: dict[int, Label] = {}
-    for gap_px, station in itertools.product(_GAPS_PX, order):
+    for gap_px, station in itertools.chain(*(itertools.product(_GAPS_PX, rank) for rank in ranks)):
         half, is_apart = sizes[station] / 2, gap_px > _BESIDE_PX
         for side in () if station in labels else np.array(_SIDES):
             step = side * (radii[station] + gap_px) / np.linalg.norm(side)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _TOP_PX, _BOTTOM_PX = 40, 70
 _THINNEST_PX, _THICKEST_PX = 2, 14
 _ROUTE_PX = 3.5
 _LETTER_PX, _LINE_PX, _LABEL_COLUMNS = 6.4, 14, 18
+_KEY_PX, _LEGEND_LETTER_PX, _LEGEND_ROW_PX = 45, 7, 19
 _WAITS = [[0, "#FFFFFF"], [0.5, "#D4A6DD"], [1, "#5B1A75"]]
 _ROUTES = (style.BLUE, style.ORANGE, style.GREEN, style.RED, "#CC79A7", style.SKY, style.BLACK, "#8C6D31")
 
@@ -54,10 +56,11 @@ def railway_map(scored: Score) -> Chart:
         "Loads and waits": {"visible": [True] * len(shared + loads) + [False] * len(routes)},
         "Routes": {"visible": [True] * len(shared) + [False] * len(loads) + [True] * len(routes)},
     }
+    bottom_px = max(_BOTTOM_PX, _legend_px(routes[:-1]))
     x, y = ({"range": [-half, half], "visible": False, "automargin": False} for half in frame.tolist())
-    figure = style.figure([*shared, *loads, *routes], 2 * frame[1] + _TOP_PX + _BOTTOM_PX, x, y, width=_WIDTH_PX)
+    figure = style.figure([*shared, *loads, *routes], 2 * frame[1] + _TOP_PX + bottom_px, x, y, width=_WIDTH_PX)
     figure.update_layout(
-        margin={"l": 0, "r": 0, "t": _TOP_PX, "b": _BOTTOM_PX, "autoexpand": False},
+        margin={"l": 0, "r": 0, "t": _TOP_PX, "b": bottom_px, "autoexpand": False},
         legend={"y": 0, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False},
         updatemenus=[style.buttons("restyle", views, 4) | {"x": 0.002, "xanchor": "left"}],
         annotations=_names(railway, points, radii, widths, boarding, frame),
@@ -68,6 +71,12 @@ def railway_map(scored: Score) -> Chart:
         + ("It is a schematic." if true_places is None else "North is up; short links are drawn longer than they are.")
     )
     return Chart("map", "The railway's loads and waits", caption, figure, opens=True)
+
+
+def _legend_px(traces: Sequence[go.Scatter]) -> float:
+    """Return the height of a legend, whose entries are all as wide as the widest."""
+    entry_px = _KEY_PX + _LEGEND_LETTER_PX * max(style.columns_of(trace.name) for trace in traces)
+    return _LEGEND_ROW_PX * (1 + math.ceil(len(traces) / max(_WIDTH_PX // entry_px, 1)))
 
 
 def _track(railway: Railway) -> list[Link]:
@@ -174,10 +183,11 @@ def _names(
     is_main = [links[station] != 2 or station in ends for station in range(railway.size)]
     lines = [style.lines_of(name, _LABEL_COLUMNS) for name in railway.stations]
     sizes = np.array([(_LETTER_PX * max(map(style.columns_of, own)), _LINE_PX * len(own)) for own in lines])
-    order = sorted(range(railway.size), key=lambda station: (not is_main[station], -riders[station]))
+    order = np.argsort(-riders, kind="stable").tolist()
+    ranks = [[station for station in order if is_main[station] == wanted] for wanted in (True, False)]
     track = [(*link, width) for link, width in widths.items()]
     names = []
-    for station, label in map_layout.label_places(points, radii, sizes, order, track, frame).items():
+    for station, label in map_layout.label_places(points, radii, sizes, ranks, track, frame).items():
         # The width is only an estimate, so a name is held by its point nearest the station.
         across, up = ("center", "left", "right")[label.side[0]], ("middle", "bottom", "top")[label.side[1]]
         look = {"xanchor": across, "yanchor": up, "align": across, "borderpad": 0, "borderwidth": 0}

@@ -127,9 +127,9 @@ def label_axis(
     return axis, round(height * (1 + 2 * pad / span))
 
 
-def station_axis(line: Line, to_scale: bool = False) -> tuple[dict[str, Any], int]:
+def station_axis(line: Line) -> tuple[dict[str, Any], int]:
     """Return the stations as a y axis on which up is up."""
-    return label_axis(line.stations, line.km if to_scale else None, np.flatnonzero(line.can_turn).tolist())
+    return label_axis(line.stations, first=np.flatnonzero(line.can_turn).tolist())
 
 
 def mirrored_axis(title: str, most: float, form: str) -> dict[str, Any]:
