@@ -68,9 +68,16 @@ def test_todays_own_timetable_has_no_gain(tmp_path):
     assert [found[key] for key in ("gain", "gain_range", "gain_cases", "commitments")] == [None, None, [], []]
 
 
-def test_a_route_on_shared_track_gets_a_warning_in_place_of_a_gain_and_of_no_faults(tmp_path):
+def test_a_route_on_shared_track_is_compared_with_the_other_routes_running(tmp_path):
+    feed = Feed().all_day().both_ways("ABCD", 9 * HOUR + 150, route="S")
+    result = turnback.simulate(scenario_with(tmp_path, [(8, 600)], feed), other(tmp_path, 300))
+    assert result.gain == pytest.approx(0.5)
+    assert (result.routes["S"].planned, result.routes["S"].trips) == (False, 2)
+
+
+def test_leaving_out_a_route_on_the_track_gives_a_warning_in_place_of_a_gain_and_of_no_faults(tmp_path):
     feed = Feed().all_day().both_ways("ABCD", 9 * HOUR + 300, route="S")
-    scenario = scenario_with(tmp_path, [(8, 600)], feed, trains__fleet=9, day__service="08:00-09:00")
+    scenario = scenario_with(tmp_path, [(8, 600)], feed, trains__fleet=9, day__service="08:00-09:00", line__fixed=[])
     path = other(tmp_path, 300)
     compared = [turnback.simulate(scenario, path), turnback.day(scenario, mode="integer")]
     assert all(result.gain is None and result.gain_range is None for result in compared)
