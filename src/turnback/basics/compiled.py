@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import cache
+from importlib import resources
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
+from turnback._version import __version__
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_COMPILED_FOLDERS = ("schedule", "timetable")
 
 
 def compiled(function: _Function) -> _Function:
@@ -24,10 +30,26 @@ def compiled_in_place(function: _Function) -> _Function:
 
 def _compile(function: _Function, **more: bool) -> _Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
+    # Numba names the files on disk after this. It would not see that a function in another file has changed.
+    function.__qualname__ += f"_{_source_digest()}"
     try:
         return cast("_Function", numba.njit(cache=True, **options)(function))
     except RuntimeError:  # there is no folder in which to keep it
         return cast("_Function", numba.njit(**options)(function))
+
+
+@cache
+def _source_digest() -> str:
+    """Return a mark of this release and of all the source that is compiled."""
+    digest = hashlib.sha256(__version__.encode())
+    folders = [resources.files("turnback") / name for name in _COMPILED_FOLDERS]
+    while folders:
+        for entry in sorted(folders.pop().iterdir(), key=lambda entry: entry.name):
+            if entry.is_dir() and entry.name != "__pycache__":
+                folders.append(entry)
+            elif entry.name.endswith(".py") and b"\n@compiled" in (source := entry.read_bytes()):
+                digest.update(source)
+    return digest.hexdigest()[:10]
 
 
 class _Listener(event.Listener):  # type: ignore[misc]
