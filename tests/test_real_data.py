@@ -98,7 +98,7 @@ def test_the_operators_feeds(tmp_path, feed, route, stations, km, lines):
 
 def test_purples_published_timetable_against_a_separate_simulation():
     result = turnback.simulate(turnback.load(PEAK.with_name("purple-today.toml"), date="2025-08-12"))
-    assert (result.timetabled_trips, round(result.train_km)) == (343, 12_934)
+    assert (result.timetabled_trips, round(result.train_km - result.empty_km)) == (343, 12_934)
     assert (result.waiting_h, result.left_behind) == (pytest.approx(32_600, rel=0.02), pytest.approx(6_500, rel=0.1))
 
 

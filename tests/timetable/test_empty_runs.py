@@ -4,6 +4,7 @@ import itertools
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.timetable.test_checker import GOOD, LINE, trip
@@ -69,5 +70,10 @@ def test_no_choice_of_depots_that_balances_has_fewer_km(seed):
         for depots in itertools.product((0, 3), repeat=8)
         if sorted(depots[:4]) == sorted(depots[4:])
     )
-    found = running(trips)
+    found = running(trips, line=replace(LINE, turnback=np.ones(4, dtype=bool)))
     assert found.empty_km == least and not out_of_balance([*trips, *found.implied])
+
+
+def test_a_train_on_its_way_to_a_depot_runs_on_to_where_it_can_reverse():
+    only_the_ends = replace(LINE, turnback=np.zeros(4, dtype=bool), depots=(Depot(0),))
+    assert running([trip("1", "a", "short", 0, 1, 1000)], line=only_the_ends).empty_km == 2 + 3

@@ -45,24 +45,30 @@ class DeadheadTable:
         return figures[:, self.column][self.row]
 
 
-def deadhead(railway: Railway, origin: Place, destination: Place) -> Deadhead:
-    """Return the quickest way, or NO_WAY. It may reverse at its ends, and on the way wherever trains can."""
+def deadhead(railway: Railway, origin: Place, destination: Place, at_turnbacks: bool = False) -> Deadhead:
+    """Return the quickest way, or NO_WAY. It may reverse on the way wherever trains can.
+
+    At its two ends it may reverse anywhere, unless it is to do so only `at_turnbacks`.
+    """
     station = destination if isinstance(destination, int) else destination[0]
     if origin == station:
         return Deadhead(0.0, 0.0)
     best = NO_WAY
-    for came, way in _arrivals(railway, origin).get(station, {}).items():
+    for came, way in _arrivals(railway, origin, at_turnbacks).get(station, {}).items():
         turn_s = 0.0 if isinstance(destination, int) else railway.turn_s(came, destination)
-        if turn_s < math.inf:
+        may_turn = isinstance(destination, int) or not at_turnbacks or _may_take(railway, came, destination)
+        if turn_s < math.inf and may_turn:
             best = min(best, Deadhead(way.seconds + turn_s, way.km, way.links))
     return best
 
 
-def deadhead_table(railway: Railway, origins: Sequence[Place], destinations: Sequence[Place]) -> DeadheadTable:
+def deadhead_table(
+    railway: Railway, origins: Sequence[Place], destinations: Sequence[Place], at_turnbacks: bool = False
+) -> DeadheadTable:
     """Return the time and km of every `deadhead`. Both are infinite where there is none."""
     rows = {place: row for row, place in enumerate(dict.fromkeys(origins))}
     columns = {place: column for column, place in enumerate(dict.fromkeys(destinations))}
-    ways = [deadhead(railway, *pair) for pair in itertools.product(rows, columns)]
+    ways = [deadhead(railway, *pair, at_turnbacks) for pair in itertools.product(rows, columns)]
     return DeadheadTable(
         np.reshape([way.seconds for way in ways], (len(rows), len(columns))),
         np.reshape([way.km for way in ways], (len(rows), len(columns))).round(9),
@@ -71,8 +77,12 @@ def deadhead_table(railway: Railway, origins: Sequence[Place], destinations: Seq
     )
 
 
+def _may_take(railway: Railway, came: Link, goes: Link) -> bool:
+    return not railway.reverses(came, goes) or railway.can_reverse(came)
+
+
 @lru_cache(maxsize=1024)
-def _arrivals(railway: Railway, origin: Place) -> dict[int, dict[Link, Deadhead]]:
+def _arrivals(railway: Railway, origin: Place, at_turnbacks: bool) -> dict[int, dict[Link, Deadhead]]:
     """Return the quickest way to reach each station by each link, by Dijkstra's method over the links."""
     found: dict[int, dict[Link, Deadhead]] = {}
     queue: list[tuple[float, float, tuple[Link, ...]]] = []
@@ -89,12 +99,13 @@ def _arrivals(railway: Railway, origin: Place) -> dict[int, dict[Link, Deadhead]
     else:
         found[origin[1]] = {origin: standing}
         for link in railway.leaving[origin[1]]:
-            run(standing, railway.turn_s(origin, link), link)
+            if not at_turnbacks or _may_take(railway, origin, link):
+                run(standing, railway.turn_s(origin, link), link)
     while queue:
         way = Deadhead(*heapq.heappop(queue))
         came = way.links[-1]
         if found.setdefault(came[1], {}).setdefault(came, way) is way:
             for link in railway.leaving[came[1]]:
-                if not railway.reverses(came, link) or railway.can_reverse(came):
+                if _may_take(railway, came, link):
                     run(way, railway.turn_s(came, link), link)
     return found

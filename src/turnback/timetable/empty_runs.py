@@ -65,7 +65,8 @@ def _start_and_end_in_balanced_depots(railway: Railway, duties: Sequence[Duty]) 
 def _from_depot_to_depot(railway: Railway, duties: Sequence[Duty], may_follow: Bools) -> list[Duty]:
     """Match each duty's end with one duty's start: later that day where it `may_follow`, or next day through a depot.
 
-    Every train that enters a depot at night thus leaves it in the morning, so each depot balances.
+    Every train that enters a depot at night thus leaves it in the morning, so each depot balances. On those runs it
+    reverses only where trains can turn, as a planned day's must.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -93,15 +94,17 @@ def _from_depot_to_depot(railway: Railway, duties: Sequence[Duty], may_follow: B
         while may_follow[last, next_duty[last]]:
             last = next_duty[last]
             trips += duties[last]
-        morning = run_before(railway, trips[0], depot_between(before))
-        days.append([*morning, *trips, *run_after(railway, trips[-1], depot_between(last))])
+        morning = run_before(railway, trips[0], depot_between(before), at_turnbacks=True)
+        night = run_after(railway, trips[-1], depot_between(last), at_turnbacks=True)
+        days.append([*morning, *trips, *night])
     return days
 
 
 def _by_depot(railway: Railway, ends: Sequence[Place], starts: Sequence[Place]) -> Floats:
     """Return the price of a night in each depot, as [end, start, depot], with each place once."""
     depots = [int(depot.station) for depot in railway.depots]
-    nights, mornings = deadhead_table(railway, ends, depots), deadhead_table(railway, depots, starts)
+    nights = deadhead_table(railway, ends, depots, at_turnbacks=True)
+    mornings = deadhead_table(railway, depots, starts, at_turnbacks=True)
     night_km = nights.km[:, nights.column].clip(max=_NO_WAY_KM)
     morning_km = mornings.km[mornings.row].T.clip(max=_NO_WAY_KM)
     access_km = np.array([depot.access_km for depot in railway.depots])
@@ -127,18 +130,18 @@ def run_between(railway: Railway, one: Trip, other: Trip) -> list[Trip]:
     return runs
 
 
-def run_after(railway: Railway, trip: Trip, to: int) -> list[Trip]:
+def run_after(railway: Railway, trip: Trip, to: int, at_turnbacks: bool = False) -> list[Trip]:
     """Return the runs from a trip's end to a station: none if it ends there, or if no track joins them."""
     end = end_of(railway, trip)
-    if not (links := deadhead(railway, end, int(to)).links):
+    if not (links := deadhead(railway, end, int(to), at_turnbacks).links):
         return []
     return _runs(railway, trip, "after", links, trip.arrivals[-1] + _turn_s(railway, end, links[0]))
 
 
-def run_before(railway: Railway, trip: Trip, start: int) -> list[Trip]:
+def run_before(railway: Railway, trip: Trip, start: int, at_turnbacks: bool = False) -> list[Trip]:
     """Return the runs from a station to a trip's start: none if it starts there, or if no track joins them."""
     place = start_of(railway, trip)
-    if not (links := deadhead(railway, int(start), place).links):
+    if not (links := deadhead(railway, int(start), place, at_turnbacks).links):
         return []
     runs = _runs(railway, trip, "before", links, 0)
     leaves_s = trip.departures[0] - _turn_s(railway, links[-1], place) - runs[-1].arrivals[-1]
