@@ -24,6 +24,8 @@ from turnback.timetable.trip import Trip
 
 SIDE_BY_SIDE_S = 60
 """No signalling lets trains follow each other more closely, so those that do are on different tracks."""
+_RARE_SHARE = 0.03
+"""Unless under this share of a link's trains do. Those are taken for slips in the feed, or they would flatter plans."""
 
 
 class Passage(NamedTuple):
@@ -62,7 +64,7 @@ def conflicts(timetable: Timetable, min_headway_s: float) -> list[Fault]:
 def tracks_needed(timetable: Timetable, min_headway_s: float) -> dict[Link, Track]:
     """Return the tracks with which none of a timetable's trains conflict, where one at the usual headway will not do.
 
-    Trains that overtake or run side by side show more tracks. Others that are too close show a shorter headway.
+    Trains that overtake, or often run side by side, show more tracks. Others that are too close show a shorter headway.
     """
     every = _traffic(timetable.railway, (*timetable.given, *timetable.others), (), min_headway_s)
     closest_s = min(SIDE_BY_SIDE_S, math.floor(min_headway_s))
@@ -77,7 +79,7 @@ def tracks_needed(timetable: Timetable, min_headway_s: float) -> dict[Link, Trac
             return any(_clashes(traffic, count, headway_s, counted))
 
         if fails(min_headway_s):
-            choices_s = range(closest_s, math.floor(min_headway_s) + 1)
+            choices_s = range(math.floor(min_headway_s) + 1)
             tracks[link] = Track(count, choices_s[bisect.bisect_left(choices_s, True, key=fails) - 1])
         elif count > 1:
             tracks[link] = Track(count)
@@ -117,7 +119,13 @@ def _traffic(
 
 
 def _fewest(traffic: Traffic, least_s: float, tracks: Mapping[Link, Track]) -> int:
-    return next(count for count in itertools.count(1) if not any(_clashes(traffic, count, least_s, tracks)))
+    def will_do(count: int) -> bool:
+        close = sum(1 for _ in _clashes(traffic, count, least_s, tracks))
+        return not close or (
+            close < _RARE_SHARE * len(traffic.running) and not any(_clashes(traffic, count, 0, tracks))
+        )
+
+    return next(filter(will_do, itertools.count(1)))
 
 
 def _clashes(traffic: Traffic, count: int, least_s: float, tracks: Mapping[Link, Track]) -> Iterator[Clash]:

@@ -203,9 +203,14 @@ def test_the_all_day_pattern_is_a_course_beside_an_evening_extension(tmp_path):
     assert turnback.plan(scenario).status == "optimal" and scenario.od[1, 2] == 60
 
 
-@pytest.mark.parametrize(("after_s", "track"), [(0, Track(2)), (90, Track(1, 90)), (120, None)])
-def test_trains_side_by_side_show_a_track_and_close_ones_a_headway(tmp_path, after_s, track):
-    scenario = loaded(feed_of({"R": ["ABCDE"]}).trip("BCD", 6 * HOUR + 120 + after_s), tmp_path)
+@pytest.mark.parametrize(
+    ("after_s", "trips", "track"), [(0, 8, Track(2)), (0, 1, Track(1, 0)), (90, 1, Track(1, 90)), (120, 1, None)]
+)
+def test_trains_often_side_by_side_show_a_track_and_close_ones_a_headway(tmp_path, after_s, trips, track):
+    feed = feed_of({"R": ["ABCDE"]})
+    for hour in range(6, 6 + trips):
+        feed.trip("BCD", hour * HOUR + 120 + after_s)
+    scenario = loaded(feed, tmp_path)
     assert scenario.railway.tracks == (dict.fromkeys([(1, 2), (2, 3)], track) if track else {})
     assert today(scenario).railway.tracks == scenario.railway.tracks
 
@@ -227,7 +232,7 @@ def test_a_scenario_can_be_narrowed_to_one_of_its_routes(tmp_path):
     scenario = loaded(feed, tmp_path, line__walks=[{"stations": "G", "change_s": 0}], current__aliases={"g": "G"})
     assert len(scenario.railway.tracks) == 4
     narrowed = scenario.with_settings({"line.routes": "R", "line.fixed": [], "current.route": "R"})
-    assert (narrowed.railway.tracks, len(narrowed.railway.depots)) == ({(1, 2): Track(2)}, 2)
+    assert (narrowed.railway.tracks, len(narrowed.railway.depots)) == ({(1, 2): Track(1, 0)}, 2)
     assert "Left out, as not on these routes: the depots at K and G." in narrowed.remarks.assumptions
     assert today(narrowed).company == "Route R shares track with route S."
 

@@ -8,20 +8,35 @@ from collections.abc import Iterable, Mapping
 
 from turnback.basics.text import counted, listing
 from turnback.model.railway import Course, Link, Railway, Track
+from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import duties_of
 
 _DEPOT_SHARE = 0.1
 """A ring has a depot where at least this share of its trains start or end their day."""
+_SIDING_MOVES = 4
 
 
 def guess_depots(today: Timetable) -> list[str]:
-    """Return the planned courses' terminals, and on a ring the stations where its trains start and end."""
+    """Return the planned courses' terminals, and the stations of a ring or a railway where trains come and go."""
     railway, stations = today.railway, []
     for course in railway.courses:
         if course.planned:
             stations += _ring_depots(today, course) if course.is_ring else [course.stations[0], course.stations[-1]]
+    if not railway.is_one_line and not any(course.is_ring for course in railway.courses):
+        stations += _sidings(today)
     return [railway.stations[station] for station in dict.fromkeys(stations)]
+
+
+def _sidings(today: Timetable) -> list[int]:
+    """Return the stations where trains often enter or leave service, as they do not just turn there."""
+    moves = Counter[int]()
+    for duty in duties_of(today.trips).values():
+        moves.update([duty[0].stations[0], duty[-1].stations[-1]])
+        for one, other in itertools.pairwise(duty):
+            if one.stations[-1] != other.stations[0] or other.departures[0] - one.arrivals[-1] > LONGEST_STAND_S:
+                moves.update([one.stations[-1], other.stations[0]])
+    return sorted(station for station, count in moves.items() if count >= _SIDING_MOVES)
 
 
 def _ring_depots(today: Timetable, ring: Course) -> list[int]:
