@@ -53,10 +53,16 @@ def test_the_scenario_is_ready_on_todays_trains_and_km(tmp_path):
     )
 
 
-@pytest.mark.parametrize(("every", "fleet", "turnaround_s"), [(705, 2, 240), (400, 4, 340), (320, 4, 180)])
+@pytest.mark.parametrize(("every", "fleet", "turnaround_s"), [(705, 2, 200), (400, 4, 300), (320, 4, 180)])
 def test_the_turnaround_is_the_longest_that_costs_no_train(tmp_path, every, fleet, turnaround_s):
+    """The first two leave 245 s and 340 s from arrival to departure, of which the dwells take 40."""
     scenario, _ = made(tmp_path, feed=Feed().all_day(every=every))
     assert (scenario.trains.fleet, scenario.line.turnaround_s) == (fleet, turnaround_s)
+
+
+def test_a_day_on_the_guesses_can_run_as_often_as_today(tmp_path):
+    day = turnback.day(made(tmp_path, feed=Feed().all_day(every=705))[0], effort="quick")
+    assert day.to_dict()["commitments"] == [] and day.gain >= 0
 
 
 def test_blocks_give_their_own_turnaround(tmp_path):
@@ -64,7 +70,7 @@ def test_blocks_give_their_own_turnaround(tmp_path):
     for leg in range(12):
         feed.trip("EDCBA" if leg % 2 else "ABCDE", 8 * HOUR + leg * (460 + 145), block_id="one", direction_id=leg % 2)
     scenario, _ = made(tmp_path, RIDERS[:2], feed)
-    assert (scenario.trains.fleet, scenario.line.turnaround_s) == (1, 140)
+    assert (scenario.trains.fleet, scenario.line.turnaround_s) == (1, 100)  # 145 s, less two dwells
     assert scenario.rules.max_headway_s == 1260  # a round of 1,210 s, in whole minutes
     assert turnback.check(scenario).runnable
 
@@ -176,7 +182,7 @@ def test_barts_riders_need_no_aliases_and_get_a_weekday(tmp_path):
     assert turnback.simulate(scenario).timetabled_trips == 192
 
 
-@pytest.mark.parametrize(("run_s", "turnaround_s", "is_runnable"), [(195, 90, True), (120, 60, False)])
+@pytest.mark.parametrize(("run_s", "turnaround_s", "is_runnable"), [(235, 90, True), (120, 60, False)])
 def test_a_turn_of_no_time_is_in_the_last_run_or_is_not_believed(tmp_path, run_s, turnaround_s, is_runnable):
     feed, leaves_s = Feed().trip("ABCDE", 6 * HOUR, block_id="a").trip("EDCBA", 6 * HOUR, block_id="b"), 8 * HOUR
     for stops in ["ABCDE", "EDCBA"] * 3:

@@ -66,7 +66,7 @@ def test_accepting_every_guess_gives_the_scenario_of_init(server, tmp_path):
     assert accepted(server, line)["trains.capacity"] == 100
     drop_demand(4, 2700)
     answers = accepted(server, line)
-    assert [answers[key] for key in ("trains.fleet", "trains.capacity", "line.turnaround_s")] == [4, 300, 340]
+    assert [answers[key] for key in ("trains.fleet", "trains.capacity", "line.turnaround_s")] == [4, 300, 300]
 
     zipfile.ZipFile(io.BytesIO(server.call(f"/{line}/download", what="scenario"))).extractall(tmp_path)
     page = turnback.load(tmp_path / "scenario" / "scenario.toml")

@@ -28,12 +28,17 @@ _REGULAR = 0.05
 
 
 def guess_turnaround(today: Timetable) -> tuple[int, str]:
-    """Return the longest turnaround that today's trains allow, and why. A shorter one would give a plan free trains."""
+    """Return the longest turnaround that today's trains allow, and why. A shorter one would give a plan free trains.
+
+    A feed's turns hold the dwell before and after, and a planned day's come on top, so those are taken off.
+    """
+    dwells_s = _terminal_dwells_s(today.railway)
+    besides = f", besides {dwells_s} s of dwells" * bool(dwells_s)
     if turns_s := turns_in_blocks_s(today):
         real_s = [turn_s for turn_s in turns_s if turn_s >= SHORTEST_REAL_TURN_S]
         if real_s:
-            turnaround_s = min(_regular_least(real_s), _LONGEST_TURNAROUND_S)
-            why = f"The turnaround, {turnaround_s} s, is the shortest that the feed's blocks regularly have."
+            turnaround_s = min(max(_regular_least(real_s) - dwells_s, SHORTEST_REAL_TURN_S), _LONGEST_TURNAROUND_S)
+            why = f"The turnaround, {turnaround_s} s, is the shortest that the feed's blocks regularly have{besides}."
         else:
             turnaround_s = SHORTEST_REAL_TURN_S
             why = f"The turnaround is taken as {turnaround_s} s."
@@ -45,11 +50,18 @@ def guess_turnaround(today: Timetable) -> tuple[int, str]:
     chained = replace(today, trains_from="chaining")
     trains = trains_with(chained, _USUAL_TURNAROUND_S)
     choices = range(_USUAL_TURNAROUND_S, _LONGEST_TURNAROUND_S + 1, _STEP_S)
-    turnaround_s = choices[bisect.bisect_right(choices, trains, key=lambda each: trains_with(chained, each)) - 1]
+    possible = bisect.bisect_right(choices, trains, key=lambda each: trains_with(chained, each + dwells_s))
+    turnaround_s = choices[max(possible - 1, 0)]
     return turnaround_s, (
         f"The turnaround, {turnaround_s} s, is the longest at which today's timetable needs no more trains than at "
-        f"{_USUAL_TURNAROUND_S} s."
+        f"{_USUAL_TURNAROUND_S} s{besides * bool(possible)}."
     )
+
+
+def _terminal_dwells_s(railway: Railway) -> int:
+    """Return the most that a train dwells at a terminal, on arriving and before leaving again."""
+    lines = [course.line for course in railway.courses if course.planned and not course.is_ring]
+    return math.ceil(max((line.dwells_s.sum(axis=0)[[0, -1]].max() for line in lines), default=0))
 
 
 def trains_with(today: Timetable, turnaround_s: float) -> int:
