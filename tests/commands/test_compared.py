@@ -32,6 +32,8 @@ def test_a_gain_that_strands_the_last_riders_is_a_loss(tmp_path):
         "kind": "last_train",
         "station": "Alder",
         "direction": "up",
+        "toward": "Birch",
+        "destination": None,
         "today_s": 22 * HOUR,
         "own_s": 21 * HOUR,
         "today": "22:00:00",

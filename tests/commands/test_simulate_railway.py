@@ -14,11 +14,15 @@ def crossing(blue_ways=("GCH", "HCG"), blue_until=9 * HOUR):
     return feed
 
 
-@pytest.fixture
-def scenario(tmp_path):
+def crossing_scenario(tmp_path):
     (tmp_path / "od.csv").write_text("hour,origin,destination,count\n7,Alder,Hazel,600\n")
     made = turnback.init(tmp_path / "new", gtfs=crossing().write(tmp_path), route="all", demand=tmp_path / "od.csv")
     return turnback.load(made.scenario, {"line.change_s": 60, "demand.time": "boarding", "trains.capacity": 200})
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    return crossing_scenario(tmp_path)
 
 
 def test_routes_changes_links_and_last_trains_are_in_the_json(scenario):

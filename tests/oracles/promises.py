@@ -30,3 +30,25 @@ def broken(today, own):
         if longest_gap_s(new, 7 * 3600, 21 * 3600) > longest_gap_s(old, 7 * 3600, 21 * 3600) + 60 > 60:
             kinds.add("longest_daytime_gap")
     return kinds
+
+
+def broken_direct(today, own):
+    """Return the pairs of stations whose direct trains start later, end earlier or leave a longer gap."""
+
+    def by_pair(trips):
+        found = {}
+        for trip in (trip for trip in trips if trip.kind != "empty"):
+            for (origin, leaves_s), (destination, _) in itertools.combinations(
+                zip(trip.stations, trip.departures, strict=True), 2
+            ):
+                found.setdefault((origin, destination), []).append(leaves_s)
+        return {pair: sorted(times_s) for pair, times_s in found.items()}
+
+    own = by_pair(own)
+    return {
+        pair
+        for pair, old in by_pair(today).items()
+        if own[pair][0] > old[0] + 120
+        or own[pair][-1] < old[-1] - 120
+        or longest_gap_s(own[pair]) > longest_gap_s(old) + 60
+    }

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from tests import railways
 from turnback.timetable.commitments import KEEP_ALL, broken_commitments
+from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip
 
+LINE = railways.line("Red", "ABC")
 TODAY = [360, 380, 400, *range(420, 1261, 10), 1280, 1300]
 
 
@@ -16,7 +19,7 @@ def trips(minutes, stations=(0, 1, 2)):
 
 
 def broken(own, today=None, keep=KEEP_ALL):
-    found = broken_commitments(today or trips(TODAY), own, keep)
+    found = broken_commitments(*(Timetable(LINE, tuple(each)) for each in (today or trips(TODAY), own)), keep)
     return [(each.kind, each.platform.station, each.today_s / 60, each.own_s and each.own_s / 60) for each in found]
 
 
@@ -65,3 +68,26 @@ def test_on_a_line_that_runs_all_night_the_gap_over_midnight_counts():
     today = trips(range(0, 1440, 20))
     own = trips([2, *range(20, 1420, 20), 1418])
     assert broken(own, today) == [("longest_gap", 0, 20, 24), ("longest_gap", 1, 20, 24)]
+
+
+def test_a_branchs_last_direct_train_is_promised_on_the_trunk_too():
+    railway = railways.railway("branch")
+    today = railways.even_trips(railway, stagger_s=-170)
+    branchs_last = max((trip for trip in today if trip.stations[-1] == 6), key=lambda trip: trip.departures)
+    only_the_branch = railways.trip(railway.courses[1], 0, 10 * 3600 - 170, first=2)
+    own = [only_the_branch if trip is branchs_last else trip for trip in today]
+    found = broken_commitments(railways.timetable(railway, today), railways.timetable(railway, own), ["first_last"])
+    named = {(each.kind, "ABCDEFG"[each.platform.station], "ABCDEFG"[each.destination]) for each in found}
+    assert named == {("last_train", origin, destination) for origin in "AB" for destination in "FG"}
+
+
+@pytest.mark.parametrize(("later_s", "lost"), [(30, False), (200, True)])
+def test_a_last_connection_that_works_today_is_promised(later_s, lost):
+    railway = railways.railway("crossing")
+    red, blue = railway.courses
+
+    def timetable(red_s):
+        return railways.timetable(railway, [railways.trip(red, 0, red_s), railways.trip(blue, 0, 80_100)])
+
+    found = broken_commitments(timetable(80_000), timetable(80_000 + later_s), KEEP_ALL)
+    assert ("last_connection" in {each.kind for each in found}) == lost

@@ -145,7 +145,8 @@ def test_a_broken_commitment_names_its_station_on_any_route(compared, tmp_path):
     (tmp_path / "timetable.csv").write_bytes(timetable_csv(scenario.railway, trips))
     result = turnback.check(scenario, tmp_path / "timetable.csv")
     named = {each["station"] for each in result.to_dict()["commitments"]}
-    assert named == set(result.tables()["commitments"]["station"]) == {"Stop P", "Stop Q", "Stop S"}
+    # Cedar's platform has other trains, but loses its direct ones to the others.
+    assert named == set(result.tables()["commitments"]["station"]) == {"Cedar", "Stop P", "Stop Q", "Stop S"}
 
 
 def test_replan_needs_a_single_line(compared):

@@ -75,7 +75,7 @@ def check(scenario: Scenario, timetable: Given = None) -> CheckResult:
     for rule, found in by_rule(misses).items():
         remarks.warn(f"{rule}: {found[0].message}" + f" There are {len(found) - 1:,} more." * (len(found) > 1))
     keep, today = scenario.settings.day.keep, scenario.timetables.today(remarks) if timetable else None
-    broken = broken_commitments(today.given, checked.given, keep) if today else []
+    broken = broken_commitments(today, checked, keep) if today else []
     if broken:
         remarks.warn(commitments.sentence(scenario.railway, broken, keep))
     if today:

@@ -70,7 +70,7 @@ class ComparedResult(Result):
         """Those of today's commitments in ``day.keep`` that the timetable breaks."""
         if self._own is None or self.current is None:
             return ()
-        return tuple(broken_commitments(self.current.trips, self._own.trips, self.scenario.settings.day.keep))
+        return tuple(broken_commitments(self.current.timetable, self._own.timetable, self.scenario.settings.day.keep))
 
     def _with_overview(self, page: Page, name: str) -> Page:
         if self._own is None or self.current is None:

@@ -18,7 +18,6 @@ from turnback.commands.timetables import remark_on_riders, score_today
 from turnback.errors import InputError
 from turnback.model.day import Day
 from turnback.model.problem import Scope
-from turnback.model.railway import railway_of_line
 from turnback.readers.scenario.chain import as_chain
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_of
@@ -62,16 +61,18 @@ def day(
     scenario = scenario if mode == "trips" else as_chain(scenario, f"mode {mode}")
     scope = scope_of("integer" if mode == "trips" else mode, paired, no_short_turn)
     wanted = day_of(scenario, remarks, all_night=mode == "trips")
-    grid = PeriodGrid.of(wanted, settings.period_minutes * 60, settings.max_section_changes, settings.min_change_gain)
+    period_s, grid = settings.period_minutes * 60, None
+    if wanted.railway.is_one_line:
+        grid = PeriodGrid.of(wanted, period_s, settings.max_section_changes, settings.min_change_gain)
     riders = riders_of(wanted)
     today = score_today(scenario, wanted, riders, remarks)
-    if mode == "trips":
+    if mode == "trips" or grid is None:
         from turnback.commands.day_by_trips import by_trips, task_of
-        from turnback.schedule.trips.planner import EFFORTS as WORK
+        from turnback.schedule.trips.task import EFFORTS as WORK
 
         task = task_of(scenario, wanted, riders, today)
         task = replace(task, short_turns=not no_short_turn, effort=WORK[effort], seed=seed)
-        fields = by_trips(task, grid, today, remarks, progress)
+        fields = by_trips(task, grid, period_s, today, remarks, progress)
     else:
         fields = _by_hours(wanted, grid, riders, scope, remarks, progress)
     if scored := fields.get("scored"):
@@ -150,7 +151,7 @@ def _by_hours(
 
 
 def _remark(
-    scenario: Scenario, wanted: Day, grid: PeriodGrid, scored: Score, today: Score | None, remarks: Remarks
+    scenario: Scenario, wanted: Day, grid: PeriodGrid | None, scored: Score, today: Score | None, remarks: Remarks
 ) -> None:
     remark_on_riders(scored, remarks)
     if today and max(abs(a - b) for a, b in zip(today.timetable.service, wanted.service, strict=True)) > HOUR_S:
@@ -158,18 +159,19 @@ def _remark(
             f"Today's timetable runs {span_label(*today.timetable.service)} and this day "
             f"{span_label(*wanted.service)}, so the comparison is not like for like."
         )
-    if early := float(grid.early.od.sum()):
+    if grid and (early := float(grid.early.od.sum())):
         remarks.assume(
             f"The {counted(early, 'rider')} who come up to an hour before the first train wait for it, "
             "and are in no period."
         )
-    remarks.assume("A period holds the trips, and riders, whose full-length path leaves the first station within it.")
+    held = "whose full-length path leaves the first station" if grid else "that set out"
+    remarks.assume(f"A period holds the trips, and riders, {held} within it.")
     remarks.assume(
         f"At a depot's station, a train goes into the depot if it waits {LONGEST_STAND_S // 60} minutes beyond its "
         "turnaround or finds no track free. The access km are counted; the time that they take is not."
     )
     identity = today.timetable.identity if today else None
-    if not has_feed(railway_of_line(scenario.line), identity):
+    if not has_feed(wanted.railway, identity):
         remarks.warn("There is no gtfs.zip, because GTFS needs coordinates. Give every station lat and lon.")
     elif scenario.settings.day.timezone is None and identity is None:
         remarks.warn("day.timezone is not set, so the GTFS feed says UTC. Set it before publishing the feed.")

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from turnback.basics.clock import hhmmss
+import numpy as np
+
+from turnback.basics.clock import HOUR_S, Span, hhmmss
 from turnback.basics.compiled import on_compiling
 from turnback.basics.progress import COMPILING, Progress
 from turnback.basics.remarks import Remarks
 from turnback.errors import InputError
 from turnback.model.day import Day
 from turnback.readers.scenario.scenario import Scenario
-from turnback.schedule.hourly.period_grid import PeriodGrid
+from turnback.schedule.hourly.period_grid import PeriodGrid, period_edges
 from turnback.schedule.hourly.planner import plan_paired
 from turnback.schedule.trips.advice import CROWDED, fleet_for_crowds, no_day, over_budget
 from turnback.schedule.trips.budget import Budget
-from turnback.schedule.trips.never_worse import no_worse, todays_budget
-from turnback.schedule.trips.planner import EFFORTS, TASK, Opening, Task, lower_bound, open_search, plan_trips
-from turnback.schedule.trips.railway import MOST_PLACES, places_of
+from turnback.schedule.trips.line_hours import MOST_PLACES, places_of
+from turnback.schedule.trips.never_worse import as_today, no_worse, todays_budget
+from turnback.schedule.trips.openings import Opening, lower_bound, open_search
+from turnback.schedule.trips.planner import TASK, Found, plan_trips
+from turnback.schedule.trips.task import EFFORTS, Task
 from turnback.schedule.trips.today import Today
+from turnback.solve.diagnosis import Diagnosis
 from turnback.timetable.periods import counted_periods
 from turnback.timetable.riders import Riders, riders_by_date
 from turnback.timetable.score import Score, score
@@ -33,6 +40,11 @@ _MOST_PAIRED_TRIPS, _MOST_QUICK_STOPS = 1500, 8000
 def task_of(scenario: Scenario, day: Day, riders: Riders, today: Score | None) -> Task:
     """Return the day to plan within the scenario's limits, with short turns and at the usual effort."""
     settings = scenario.settings.day
+    if today is None and not day.railway.is_one_line:
+        raise InputError(
+            f"{scenario.document.place('current.timetable')}: this is missing, and a railway is planned from the "
+            "timetable that runs today. Name its feed or a timetable.csv, or plan one line."
+        )
     return Task(
         day,
         riders,
@@ -57,47 +69,71 @@ def _budget(scenario: Scenario, today: Score | None) -> Budget:
     return todays_budget(today)
 
 
-def by_trips(task: Task, grid: PeriodGrid, today: Score | None, remarks: Remarks, progress: Progress) -> dict[str, Any]:
-    """Plan the day, and return the fields of its result."""
-    day = task.day
+@dataclass(frozen=True, eq=False)
+class Planned:
+    """A day, and the search's opening and bound if it is the search's own."""
+
+    scored: Score
+    opening: Opening | None = None
+    lower_bound: float | None = None
+
+
+def by_trips(
+    task: Task, grid: PeriodGrid | None, period_s: int, today: Score | None, remarks: Remarks, progress: Progress
+) -> dict[str, Any]:
+    """Plan the day, and return the fields of its result. Only a line has a `grid`, and a paired day."""
     with on_compiling(lambda: progress(COMPILING, 0, 1)):
-        if (opening := open_search(task)) is None:
-            return {"diagnosis": no_day(task)}
-        found = plan_trips(task, opening, progress)
-        if found.timetable is None:
-            return {"diagnosis": over_budget(task, found.least_km) if found.least_km < math.inf else no_day(task)}
-        searched = score(day, found.timetable, task.riders)
-        scored = no_worse(task, opening, searched, today, progress) if today else searched
-        bound = lower_bound(task, opening) if scored is searched else None
+        planned = _planned(task, today, progress)
+        if isinstance(planned, Diagnosis):
+            return {"diagnosis": planned}
+        scored = planned.scored
         fleet_needed = _remark_on_crowds(task, scored, remarks)
     progress(TASK, 1, 1)
-    _remark(task, opening, scored, remarks)
-    if today and scored is not searched:
-        remarks.assume(
-            "The search's first day was worse for riders than today's, or broke a commitment. This one spends today's "
-            "km in full, or is today's own, so there is no bound for it."
-        )
-    quick = task.effort == EFFORTS["quick"]
-    if unpaired := _why_no_paired_day(task, opening, quick):
+    _remark(task, planned, remarks)
+    quick, plan_paired_day = task.effort == EFFORTS["quick"], None
+    if grid and (unpaired := _why_no_paired_day(task, planned, quick)):
         remarks.assume(unpaired)
-    elif quick:
-        remarks.assume("At quick effort the search for a paired day is brief, and --paired may find a better one.")
+    elif grid:
+        plan_paired_day = partial(_paired_day, task, grid, quick)
+        if quick:
+            remarks.assume("At quick effort the search for a paired day is brief, and --paired may find a better one.")
+    spans, passengers = (grid.spans, grid.passengers) if grid else _clock_periods(task, period_s)
     return {
         "schedule": scored,
         "scored": scored,
-        "_plan_paired": None if unpaired else partial(_paired_day, task, grid, quick),
-        "lower_bound": bound,
+        "_plan_paired": plan_paired_day,
+        "lower_bound": planned.lower_bound,
         "fleet_needed": fleet_needed,
-        "_periods": tuple(counted_periods(scored, day.trains.capacity, grid.spans, grid.passengers)),
+        "_periods": tuple(counted_periods(scored, task.day.trains.capacity, spans, passengers)),
     }
 
 
-def _why_no_paired_day(task: Task, opening: Opening, quick: bool) -> str | None:
+def _planned(task: Task, today: Score | None, progress: Progress) -> Planned | Diagnosis:
+    opening = open_search(task)
+    found = plan_trips(task, opening, progress) if opening else Found(None, math.inf)
+    if opening and found.timetable:
+        searched = score(task.day, found.timetable, task.riders)
+        scored = no_worse(task, opening, searched, today, progress) if today else searched
+        return Planned(scored, opening, lower_bound(task, opening)) if scored is searched else Planned(scored)
+    if today and (todays := as_today(task, opening, today)):
+        return Planned(todays[0])
+    return over_budget(task, found.least_km) if found.least_km < math.inf else no_day(task)
+
+
+def _clock_periods(task: Task, period_s: int) -> tuple[list[Span], list[float]]:
+    """Return the periods of the hours of service, and the riders who set out in each."""
+    riders, edges_s = task.riders, period_edges(task.day.service, period_s)
+    hours_s = np.arange(riders.span[0], riders.span[1] + 1, HOUR_S)
+    so_far = np.interp(edges_s, hours_s, np.append(0, riders.by_station_and_hour.sum(axis=0).cumsum()))
+    return list(itertools.pairwise(edges_s)), np.diff(so_far).tolist()
+
+
+def _why_no_paired_day(task: Task, planned: Planned, quick: bool) -> str | None:
     """Return the reason, where the paired day would take several times as long as the day itself."""
-    trips = len(opening.search.start.draft.way)
+    trips, duals = planned.scored.timetabled_trips, planned.opening.duals if planned.opening else None
     if trips > _MOST_PAIRED_TRIPS:
         return f"No paired day is planned beside a day of over {_MOST_PAIRED_TRIPS:,} trips."
-    if quick and (opening.duals.train_s > 0).mean() > 1 / 3 and trips * task.day.line.size > _MOST_QUICK_STOPS:
+    if quick and duals and (duals.train_s > 0).mean() > 1 / 3 and trips * task.day.line.size > _MOST_QUICK_STOPS:
         return "At quick effort, no paired day is planned for a large line that is short of trains for much of the day."
     return None
 
@@ -112,6 +148,10 @@ def _paired_day(task: Task, grid: PeriodGrid, quick: bool) -> CostedDay | None:
 def _remark_on_crowds(task: Task, scored: Score, remarks: Remarks) -> int | None:
     if scored.left_behind <= CROWDED * scored.passengers:
         return None
+    crowded = f"{scored.left_behind / scored.passengers:.1%} of riders are left behind by a full train."
+    if not task.is_line:
+        remarks.warn(f"{crowded} Try a larger trains.fleet or day.max_train_km, and check trains.capacity.")
+        return None
     fleet = fleet_for_crowds(task, scored.riders)
     remedy = (
         f"There are too few trains for the crowds: a fleet of {fleet} would do."
@@ -119,13 +159,21 @@ def _remark_on_crowds(task: Task, scored: Score, remarks: Remarks) -> int | None
         else "No larger fleet was found to end that. Look at the minimum headway, the tracks, the berths, "
         "day.max_train_km and the trains' capacity."
     )
-    remarks.warn(f"{scored.left_behind / scored.passengers:.1%} of riders are left behind by a full train. {remedy}")
+    remarks.warn(f"{crowded} {remedy}")
     return fleet
 
 
-def _remark(task: Task, opening: Opening, scored: Score, remarks: Remarks) -> None:
-    line = task.day.line
-    for way, terminal in enumerate(() if opening.on_time else (line.stations[0], line.stations[-1])):
+def _remark(task: Task, planned: Planned, remarks: Remarks) -> None:
+    line, scored, opening = task.day.line, planned.scored, planned.opening
+    if opening is None:
+        remarks.assume(
+            "The search's first day was worse for riders than today's, or broke a commitment, or there was none. This "
+            "one spends today's km in full, or is today's own, so it has no bound."
+        )
+    if not task.is_line:
+        remarks.assume("A railway's trains run within the hours in which its track has trains today.")
+        return
+    for way, terminal in enumerate((line.stations[0], line.stations[-1]) if opening and not opening.on_time else ()):
         starts = [trip.departures[0] for trip in scored.trips if (trip.kind, trip.direction) == ("full", way)]
         if nearest := [min(starts, key=lambda s: abs(s - due)) for due in task.day.service if due not in starts]:
             remarks.warn(

@@ -60,7 +60,7 @@ class DayResult(ComparedResult):
     """Where too many riders are left behind, a fleet that was tried and left next to none."""
     diagnosis: Diagnosis | None = None
     solve_s: float
-    frame: PeriodGrid
+    frame: PeriodGrid | None
     scope: Scope
     schedule: Schedule | Score | None = None
     """The day as its own mode costs it. `scored` has it as any timetable is scored."""
@@ -145,7 +145,7 @@ class DayResult(ComparedResult):
                 "period": period.label,
                 "start": hhmm(period.span[0]),
                 "end": hhmm(period.span[1]),
-                "plan": plan_json(period.plan, self.scenario.line),
+                "plan": plan_json(period.plan if self.frame else None, self.scenario.line),
                 **{name: getattr(period, name) for name in ("passengers", "waiting_h", "load_variance", "peak_load")},
             }
             for period in self._periods
@@ -163,8 +163,10 @@ class DayResult(ComparedResult):
             **outlay_json(self._outlays[0]),
             "current": costed_json(self._outlays[1]) or score_json(self.current),
             "periods": periods,
-            "early_passengers": self.frame.early.od.sum(),
-            "section_changes": count_changes(tuple(plan.section for plan in self.periods.values())),
+            "early_passengers": self.frame.early.od.sum() if self.frame else 0.0,
+            "section_changes": count_changes(tuple(plan.section for plan in self.periods.values()))
+            if self.frame
+            else 0,
             "gain_over_paired": self.gain_over_paired,
             "paired": paired,
             "simulation": simulation_json(self.scored, self.scenario.trains.capacity) if self.scored else None,

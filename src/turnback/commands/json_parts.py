@@ -16,7 +16,7 @@ from turnback.timetable.commitments import Commitment
 from turnback.timetable.last_trains import LastConnection
 from turnback.timetable.score import Score
 from turnback.timetable.simulation import Simulation
-from turnback.views.commitments import readable
+from turnback.views.commitments import direction_of, readable
 
 TERMS = ("objective", "waiting_h", "train_km", "load_variance", "trains")
 RIDERS = ("passengers", "delivered", "unserved", "left_behind")
@@ -91,7 +91,9 @@ def commitments_json(broken: Iterable[Commitment], railway: Railway) -> list[dic
         {
             "kind": each.kind,
             "station": railway.stations[each.platform.station],
-            "direction": DIRECTIONS[each.platform.direction],
+            "direction": direction_of(railway, each),
+            "toward": railway.stations[each.platform.toward],
+            "destination": None if each.destination is None else railway.stations[each.destination],
             "today_s": each.today_s,
             "own_s": each.own_s,
             "today": readable(each.kind, each.today_s),

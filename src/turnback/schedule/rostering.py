@@ -4,44 +4,58 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from turnback.model.line import DIRECTIONS, Line
 from turnback.timetable.path_time import stop_times
 from turnback.timetable.trip import Trip, train_names
 
 
+class Working(NamedTuple):
+    """The trips that one train works on one path without turning, and where and when it leaves and rejoins the rest."""
+
+    trips: Sequence[Trip]
+    path_s: float
+    from_place: int
+    leaves_s: float
+    to_place: int
+    ready_s: float
+    """When the train can begin another."""
+
+
 def with_trains(line: Line, runs: Iterable[list[Trip]]) -> tuple[Trip, ...]:
-    """Name the trips and give them trains. A run is the trips that one train works on one path, without turning."""
+    """Name a line's trips and give them trains. Each run is the trips of one `Working`, at the line's usual times."""
     arrivals, departures = stop_times(line)
+    workings = []
+    for run in runs:
+        way, origin, end = run[0].direction, run[0].stations[0], run[-1].stations[-1]
+        path_s = int(run[0].arrivals[-1] - arrivals[way, run[0].stations[-1]])
+        ready_s = path_s + int(departures[way, end]) + math.ceil(line.turnaround_s)
+        workings.append(Working(run, path_s, origin, path_s + int(arrivals[way, origin]), end, ready_s))
+    return rostered(workings, {depot.station for depot in line.depots})
 
-    def path_s(trip: Trip) -> int:
-        return int(trip.arrivals[-1] - arrivals[trip.direction, trip.stations[-1]])
 
-    def joins_s(run: list[Trip]) -> int:
-        return path_s(run[0]) + int(arrivals[run[0].direction, run[0].stations[0]])
-
-    depots = {depot.station for depot in line.depots}
-    pools: dict[int, list[tuple[int, int]]] = {}
-    duties: list[list[Trip]] = []
-    for run in sorted(runs, key=joins_s):
-        origin, last = run[0].stations[0], run[-1]
-        if waiting := sorted(entry for entry in pools.setdefault(origin, []) if entry[0] <= joins_s(run)):
+def rostered(workings: Sequence[Working], depots: Collection[int]) -> tuple[Trip, ...]:
+    """Name the trips and give them trains. `depots` are places."""
+    pools: dict[int, list[tuple[float, int]]] = defaultdict(list)
+    train_of, trains = {}, 0
+    for number, working in sorted(enumerate(workings), key=lambda item: item[1].leaves_s):
+        pool = pools[working.from_place]
+        if waiting := sorted(entry for entry in pool if entry[0] <= working.leaves_s):
             # At a depot the last train in goes first, so that the others can stay stabled.
-            pools[origin].remove(entry := waiting[-1 if origin in depots else 0])
-            train = entry[1]
+            pool.remove(entry := waiting[-1 if working.from_place in depots else 0])
+            train_of[number] = entry[1]
         else:
-            train = len(duties)
-            duties.append([])
-        duties[train] += run
-        ready_s = path_s(last) + int(departures[last.direction, last.stations[-1]]) + math.ceil(line.turnaround_s)
-        pools.setdefault(last.stations[-1], []).append((ready_s, train))
+            train_of[number] = trains
+            trains += 1
+        pools[working.to_place].append((working.ready_s, train_of[number]))
 
-    trips = [replace(t, train=name) for name, duty in zip(train_names(len(duties)), duties, strict=True) for t in duty]
-    numbers = {letter: itertools.count(1) for letter in "UDE"}
-    named = []
-    for trip in sorted(trips, key=lambda t: (t.departures[-1] - departures[t.direction, t.stations[-1]], t.departures)):
-        letter = "E" if trip.kind == "empty" else DIRECTIONS[trip.direction][0].upper()
-        named.append(replace(trip, name=f"{letter}{next(numbers[letter]):03d}"))
+    names, counters, named = train_names(trains), {letter: itertools.count(1) for letter in "UDE"}, []
+    for number, working in sorted(enumerate(workings), key=lambda item: (item[1].path_s, item[1].leaves_s)):
+        for trip in working.trips:
+            letter = "E" if trip.kind == "empty" else DIRECTIONS[trip.direction][0].upper()
+            named.append(replace(trip, train=names[train_of[number]], name=f"{letter}{next(counters[letter]):03d}"))
     return tuple(sorted(named, key=lambda trip: (trip.train, trip.departures)))

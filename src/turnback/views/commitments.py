@@ -19,6 +19,7 @@ _NAMES: dict[Kind, str] = {
     "last_train": "last train",
     "longest_gap": "longest gap",
     "longest_daytime_gap": _BY_DAY,
+    "last_connection": "last connection",
 }
 _WORSE = {"first_train": "later", "last_train": "earlier"}
 _KEPT: dict[Keep, str] = {
@@ -28,9 +29,11 @@ _KEPT: dict[Keep, str] = {
 
 
 def readable(kind: Kind, seconds: int | None) -> str:
-    """Write a commitment's value: a train's clock time, or a gap's length."""
+    """Write a commitment's value: a train's clock time, a gap's length, or a connection's margin."""
     if seconds is None:
         return "no train"
+    if kind == "last_connection":
+        return f"{phrases.minutes(abs(seconds))} {'short' if seconds < 0 else 'to spare'}"
     return hhmmss(seconds) if kind in _WORSE else phrases.minutes(seconds)
 
 
@@ -40,24 +43,37 @@ def sentence(railway: Railway, broken: Sequence[Commitment], keep: Collection[Ke
         return "It is not held to today's first and last trains or gaps, as day.keep is empty."
     if not broken:
         kept = listing(words for name, words in _KEPT.items() if name in keep)
-        return f"It keeps today's commitments: every platform has {kept}."
+        if railway.is_one_line:
+            return f"It keeps today's commitments: every platform has {kept}."
+        connections = " Every last connection that works today still does." * ("first_last" in keep)
+        return f"It keeps today's commitments: every platform and every direct service has {kept}.{connections}"
     groups = [[each for each in broken if each.kind == kind] for kind in _NAMES]
     return f"It breaks today's commitments: {'; '.join(_group(railway, group) for group in groups if group)}."
 
 
 def _group(railway: Railway, broken: Sequence[Commitment]) -> str:
     worst = max(broken, key=lambda each: math.inf if each.own_s is None else abs(each.own_s - each.today_s))
-    kind, (station, direction) = worst.kind, worst.platform
-    way = (
-        f"towards {railway.stations[0 if direction else -1]}"
-        if railway.is_one_line
-        else f"going {DIRECTIONS[direction]}"
-    )
+    kind, platforms = worst.kind, len({each.platform for each in broken})
+    worse = "lost" if kind == "last_connection" else _WORSE.get(kind, "longer")
     return (
-        f"the {_NAMES[kind]} is {_WORSE.get(kind, 'longer')} at {counted(len(broken), 'platform')} "
-        f"({'worst at ' * (len(broken) > 1)}{railway.stations[station]} {way}, "
+        f"the {_NAMES[kind]} is {worse} at {counted(platforms, 'platform')} "
+        f"({'worst at ' * (len(broken) > 1)}{railway.stations[worst.platform.station]} {_whither(railway, worst)}, "
         f"{readable(kind, worst.own_s)} against {readable(kind, worst.today_s)})"
     )
+
+
+def _whither(railway: Railway, commitment: Commitment) -> str:
+    names, platform = railway.stations, commitment.platform
+    if commitment.destination is not None:
+        return f"direct to {names[commitment.destination]}"
+    if commitment.origin is not None:
+        return f"from {names[commitment.origin]} towards {names[platform.toward]}"
+    return f"towards {names[(0 if platform.direction else -1) if railway.is_one_line else platform.toward]}"
+
+
+def direction_of(railway: Railway, commitment: Commitment) -> str:
+    """Say which trains a commitment is of: up or down on a line, and by where they go on a railway."""
+    return DIRECTIONS[commitment.platform.direction] if railway.is_one_line else _whither(railway, commitment)
 
 
 def table(railway: Railway, broken: Sequence[Commitment]) -> Table:
@@ -65,7 +81,7 @@ def table(railway: Railway, broken: Sequence[Commitment]) -> Table:
     rows = [
         (
             railway.stations[each.platform.station],
-            DIRECTIONS[each.platform.direction],
+            direction_of(railway, each),
             _NAMES[each.kind],
             readable(each.kind, each.today_s),
             readable(each.kind, each.own_s),
@@ -74,4 +90,6 @@ def table(railway: Railway, broken: Sequence[Commitment]) -> Table:
     ]
     headings = {"station": "Station", "direction": "Direction", "kind": "What", "today": "Today", "own": "This one"}
     columns = [Column(name, heading) for name, heading in headings.items()]
-    return Table("commitments", "Broken commitments", columns, rows, phrases.which_way_is_up(railway))
+    return Table(
+        "commitments", "Broken commitments", columns, rows, phrases.which_way_is_up(railway) * railway.is_one_line
+    )

@@ -187,8 +187,8 @@ def _first_and_last(railway: Railway, scored: Score) -> dict[str, tuple[int, ...
     """Return the first and last departures from a line's terminals, or of each route of a railway."""
     found: dict[str, tuple[int, ...]] = {}
     if railway.is_one_line:
-        services = platform_services(scored.trips)
-        for platform in (Platform(0, 0), Platform(railway.size - 1, 1)):
+        services = platform_services(scored.timetable)
+        for platform in (Platform(0, 1), Platform(railway.size - 1, railway.size - 2)):
             service = services.get(platform)
             label = f"First and last from {railway.stations[platform.station]}"
             found[label] = (service.first_s, service.last_s) if service else ()

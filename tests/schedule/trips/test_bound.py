@@ -5,9 +5,13 @@ import numpy as np
 import pytest
 
 from tests.oracles.tiny_days import timetables, tiny_day
-from turnback.schedule.trips.bound import Relaxation, cheapest_trains
-from turnback.schedule.trips.planner import Effort, Task, open_search, plan_trips
-from turnback.schedule.trips.railway import leeways, places_of, railway_of
+from turnback.schedule.trips.bound import cheapest_trains
+from turnback.schedule.trips.budget import Budget
+from turnback.schedule.trips.line_hours import leeways
+from turnback.schedule.trips.openings import open_search, relaxation_of
+from turnback.schedule.trips.planner import plan_trips
+from turnback.schedule.trips.search import Effort
+from turnback.schedule.trips.task import Task
 from turnback.timetable.riders import riders_of
 from turnback.timetable.score import score
 
@@ -34,8 +38,8 @@ def on_time(day, timetable):
 
 def bounds(day, riders, most_km=math.inf):
     """Return the bound for each leeway in the hours of service, beginning with none."""
-    railways = (railway_of(day, places_of(day.line), leeway, 1200, True) for leeway in leeways(day))
-    return [(each := Relaxation(day, railway, riders, most_km)).bound(each.duals()) for railway in railways]
+    task = Task(day, riders, budget=Budget(most_km), max_stand_s=1200)
+    return [(each := relaxation_of(task, day, leeway)).bound(each.duals()) for leeway in leeways(day)]
 
 
 @pytest.mark.parametrize("seed", range(3))

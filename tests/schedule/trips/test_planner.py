@@ -5,7 +5,10 @@ import pytest
 from tests.lines import ordinary_day
 from tests.oracles.day_by_trips import complaints, longest_stand_s
 from turnback.schedule.trips.budget import Budget
-from turnback.schedule.trips.planner import Effort, Task, open_search, plan_trips
+from turnback.schedule.trips.openings import open_search
+from turnback.schedule.trips.planner import plan_trips
+from turnback.schedule.trips.search import Effort
+from turnback.schedule.trips.task import Task
 from turnback.timetable.riders import riders_of
 from turnback.timetable.score import score
 

@@ -12,7 +12,10 @@ from turnback.model.problem import Rules, Weights
 from turnback.model.railway import railway_of_line
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.never_worse import no_worse, todays_budget
-from turnback.schedule.trips.planner import Effort, Task, lower_bound, open_search, plan_trips
+from turnback.schedule.trips.openings import lower_bound, open_search
+from turnback.schedule.trips.planner import plan_trips
+from turnback.schedule.trips.search import Effort
+from turnback.schedule.trips.task import Task
 from turnback.schedule.trips.today import Today
 from turnback.timetable.checker import find_faults
 from turnback.timetable.commitments import KEEP_ALL

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
+from turnback.basics.compiled import compiled
 from turnback.model.line import Line
 from turnback.model.problem import Rules
 from turnback.model.railway import railway_of_line
@@ -74,6 +75,12 @@ class Setup:
     """The names of the trains in `stock_at`. A spare's is empty."""
     dropped: list[int]
     """A withdrawn train's trips, in order. They run only if another train is found."""
+
+
+@compiled
+def station_at(way: int, position: int, size: int) -> int:
+    """Turn a position in order of travel into a station in line order, or back."""
+    return size - 1 - position if way else position
 
 
 def setup_of(timetable: Timetable, rules: Rules, incident: Incident, fleet: int | None) -> Setup:

@@ -16,7 +16,7 @@ from turnback.schedule.replan.duties import night_runs, trips_of
 from turnback.schedule.replan.rider_time import Zones, zones_of
 from turnback.schedule.replan.search import Choices, anneal, cost_of, free_stretches, openings
 from turnback.schedule.replan.timing import timing_of
-from turnback.schedule.trips.railway import places_of
+from turnback.schedule.trips.line_hours import places_of
 from turnback.timetable.checker import find_faults
 from turnback.timetable.disruption import Changed, score_changed
 from turnback.timetable.fault import Fault

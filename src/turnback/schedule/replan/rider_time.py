@@ -9,7 +9,7 @@ import numpy as np
 from turnback.basics.arrays import Bools, Floats, Ints
 from turnback.basics.compiled import compiled
 from turnback.schedule.replan.timing import NONE, Timing
-from turnback.schedule.trips.retiming import UNSERVED_S
+from turnback.schedule.trips.prices import UNSERVED_S
 from turnback.schedule.trips.rider_curves import by_stretch, curve_of, curves_of, read_curve, regular_slices
 from turnback.timetable.riders import Riders
 

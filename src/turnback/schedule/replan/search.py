@@ -9,10 +9,9 @@ import numpy as np
 
 from turnback.basics.arrays import Bools, Ints
 from turnback.basics.compiled import compiled
-from turnback.schedule.replan.board import POOL, Board, Setup
+from turnback.schedule.replan.board import POOL, Board, Setup, station_at
 from turnback.schedule.replan.rider_time import Zones, rider_time_s
 from turnback.schedule.replan.timing import timing_of
-from turnback.schedule.trips.draft import place_of
 
 _STEP_WORK = 3000
 _LATE_S = 300
@@ -52,7 +51,7 @@ def free_stretches(setup: Setup, places: Ints) -> Bools:
 @compiled
 def _set(board: Board, places: Ints, runs: Bools, trip: int, low: int, high: int, running: bool) -> None:
     size = runs.shape[1]
-    one, other = place_of(board.way[trip], places[low], size), place_of(board.way[trip], places[high], size)
+    one, other = station_at(board.way[trip], places[low], size), station_at(board.way[trip], places[high], size)
     runs[trip, min(one, other) : max(one, other)] = running
 
 
@@ -65,9 +64,9 @@ def _pick(
     for trip in range(len(runs)):
         fits = board.way[trip] == way
         for stretch in range(low, high if fits else low):
-            at = place_of(way, choices.places[stretch + way], size)
+            at = station_at(way, choices.places[stretch + way], size)
             fits = fits and choices.free[trip, stretch] and runs[trip, at] == running
-        off_s = abs(board.departs_s[trip, place_of(way, choices.places[high if way else low], size)] - time_s)
+        off_s = abs(board.departs_s[trip, station_at(way, choices.places[high if way else low], size)] - time_s)
         if fits and off_s < nearest_s:
             best, nearest_s = trip, off_s
     return best

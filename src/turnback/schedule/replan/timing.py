@@ -12,8 +12,8 @@ import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
 from turnback.basics.compiled import compiled
-from turnback.schedule.replan.board import POOL, Board
-from turnback.schedule.trips.draft import place_of, rising
+from turnback.schedule.replan.board import POOL, Board, station_at
+from turnback.schedule.trips.draft import rising
 
 NONE = -1
 
@@ -80,7 +80,7 @@ def _at_station(board: Board, runs: Bools, order: Ints, about: Floats, station: 
     count, size = runs.shape
     calls, keys, found = np.empty(2 * count, np.int64), np.empty(2 * count), 0
     for way in range(2):
-        at = place_of(way, station, size)
+        at = station_at(way, station, size)
         for trip in order[way, at]:
             if trip == NONE:
                 break
@@ -187,7 +187,7 @@ def timing_of(board: Board, runs: Bools) -> Timing:
             way, ended = board.way[trip], False
             if arrives[trip, at] == np.inf:
                 time_s = _platform_free_s(due, set_off, departs, trip, at_platform[trip, at], at)
-                time_s, gap_s = max(time_s, due[trip, at], earliest_s[call]), board.turn_s[place_of(way, at, size)]
+                time_s, gap_s = max(time_s, due[trip, at], earliest_s[call]), board.turn_s[station_at(way, at, size)]
                 if at == board.first[trip] and board.after[trip] != POOL:
                     before, time_s, gap_s = board.after[trip], max(time_s, board.starts_s[trip]), board.link_s[trip]
                     source[call] = before * size + board.last[before] if before >= 0 else NONE

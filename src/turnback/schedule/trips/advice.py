@@ -9,10 +9,12 @@ from dataclasses import replace
 from turnback.basics.text import listing
 from turnback.schedule.remedies import more_berths, more_tracks
 from turnback.schedule.trips.budget import Budget
-from turnback.schedule.trips.planner import Task, open_search, plan_trips
-from turnback.schedule.trips.railway import leeways, places_used, railway_of
+from turnback.schedule.trips.line_hours import on_time
+from turnback.schedule.trips.openings import open_search
+from turnback.schedule.trips.planner import plan_trips
 from turnback.schedule.trips.search import Effort
 from turnback.schedule.trips.starts import cycle_s, shortest_headway_s
+from turnback.schedule.trips.task import Task
 from turnback.solve.diagnosis import Diagnosis, Remedy
 from turnback.timetable.simulation import Simulation, simulate
 
@@ -41,11 +43,13 @@ def _has_day(task: Task) -> bool:
 
 
 def no_day(task: Task) -> Diagnosis:
-    """Explain why not even a day at an even headway can be run."""
+    """Explain why there is no day to start from: on a line, not even one at an even headway."""
+    if not task.is_line:
+        return _no_railway_day(task)
     day, line, rules, trains = task.day, task.day.line, task.day.rules, task.day.trains
-    railway = railway_of(day, places_used(line, task.short_turns), next(leeways(day)), task.stand_s, task.short_turns)
-    needed = math.ceil(cycle_s(railway) / railway.max_headway_s - 1e-9)
-    headway_s = math.ceil(shortest_headway_s(railway))
+    layout, max_headway_s = task.layout(*task.ways(), on_time(day)), math.floor(rules.max_headway_s)
+    needed = math.ceil(cycle_s(layout) / max_headway_s - 1e-9)
+    headway_s = math.ceil(shortest_headway_s(layout))
     changes: dict[str, Iterator[tuple[Task, Remedy]]] = {
         "fleet": (
             (task.with_day(trains=replace(trains, fleet=n)), Remedy("trains.fleet", n, f"a fleet of {n}"))
@@ -57,7 +61,7 @@ def no_day(task: Task) -> Diagnosis:
         ),
         "max_stand": (
             (replace(task, max_stand_s=s), Remedy("day.max_stand_s", s, f"stands of up to {s} s"))
-            for s in (math.ceil(line.turnaround_s + more) for more in (0, railway.max_headway_s))
+            for s in (math.ceil(line.turnaround_s + more) for more in (0, max_headway_s))
             if s > task.stand_s
         ),
         "max_headway": (
@@ -70,11 +74,11 @@ def no_day(task: Task) -> Diagnosis:
     }
     found = {name: next((r for other, r in tries if open_search(other)), None) for name, tries in changes.items()}
     remedies = {name: remedy for name, remedy in found.items() if remedy}
-    if railway.fleet < needed:
+    if layout.fleet < needed:
         berths = listing(f"{d.berths} at {line.stations[d.station]}" for d in line.depots if d.berths is not None)
-        limit = f"the fleet is {trains.fleet}" if railway.fleet == trains.fleet else f"the depots' berths are {berths}"
-        reason = f"A train every {railway.max_headway_s:g} s takes {needed} trains, and {limit}."
-    elif headway_s > railway.max_headway_s or task.stand_s < line.turnaround_s:
+        limit = f"the fleet is {trains.fleet}" if layout.fleet == trains.fleet else f"the depots' berths are {berths}"
+        reason = f"A train every {max_headway_s:g} s takes {needed} trains, and {limit}."
+    elif headway_s > max_headway_s or task.stand_s < line.turnaround_s:
         reason = "Trains cannot be turned at a terminal in time, with its tracks, the turnaround and the longest stand."
     else:
         reason = (
@@ -83,6 +87,18 @@ def no_day(task: Task) -> Diagnosis:
         )
     conflict = tuple(remedies) or ("fleet", "berths", "turnback_tracks", "max_stand", "max_headway")
     return Diagnosis(reason, conflict, tuple(remedies.values()))
+
+
+def _no_railway_day(task: Task) -> Diagnosis:
+    trains = task.day.trains
+    fleets = dict.fromkeys(math.ceil(share * trains.fleet) for share in (1.1, 1.5))
+    fleet = next((n for n in fleets if open_search(task.with_day(trains=replace(trains, fleet=n)))), None)
+    return Diagnosis(
+        "Today's trips could not be made into a day that keeps the limits. See what check finds in today's timetable, "
+        "and that every planned route's trains can reach a depot.",
+        ("fleet", "berths", "turnback_tracks", "max_stand", "min_headway"),
+        (Remedy("trains.fleet", fleet, f"a fleet of {fleet}"),) if fleet else (),
+    )
 
 
 def fleet_for_crowds(task: Task, riders: Simulation) -> int | None:

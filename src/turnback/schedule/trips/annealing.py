@@ -1,4 +1,4 @@
-"""Simulated annealing over drafts: a move, then retiming, then the choice whether to keep it."""
+"""Simulated annealing over drafts: a proposal, then retiming, then the choice whether to keep it."""
 
 from __future__ import annotations
 
@@ -6,16 +6,34 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turnback.basics.arrays import Ints
 from turnback.basics.compiled import compiled
-from turnback.schedule.trips.budget import Budget, Km, access_km, excess_km, line_km, used_km
-from turnback.schedule.trips.costs import Prices, load_variance, terms_of
-from turnback.schedule.trips.draft import Draft, in_order
-from turnback.schedule.trips.limits import limits_of, misses_s
-from turnback.schedule.trips.moves import RECIPES, propose
-from turnback.schedule.trips.railway import Railway
-from turnback.schedule.trips.retiming import retime
-from turnback.schedule.trips.rider_curves import RiderCurves
+from turnback.schedule.trips.budget import Budget, Km, excess_km, km_of_draft, line_km, used_km
+from turnback.schedule.trips.choosing import draw
+from turnback.schedule.trips.draft import Draft, Window, in_order, part
+from turnback.schedule.trips.layout import Layout
+from turnback.schedule.trips.limits import WINDOW_SLACK_S, limits_of, misses_s
+from turnback.schedule.trips.prices import Prices
+from turnback.schedule.trips.proposals import propose
+from turnback.schedule.trips.retiming import Goal, retime
 from turnback.schedule.trips.rounding import whole_times
+from turnback.schedule.trips.waiting import Demand, terms_of
+
+MADE_S = 4.0
+"""While times are real numbers, a sharp connection that is missed by no more than this counts as made."""
+_REACHES_S = (20.0, 60.0, 150.0)
+"""After a move, the connections that are missed by no more than one of these are tried for."""
+_MOST_PASSES = 3
+"""Retiming may change the order at a place, riders' journeys or where a train is fullest, so terms are made again."""
+
+
+class Model(NamedTuple):
+    """What a draft is judged by."""
+
+    layout: Layout
+    demand: Demand
+    prices: Prices
+    window: Window
 
 
 class Settled(NamedTuple):
@@ -42,24 +60,21 @@ class Round(NamedTuple):
 
 
 @compiled
-def settle(
-    railway: Railway, curves: RiderCurves, prices: Prices, draft: Draft, to_beat: float, enough: float
-) -> tuple[Settled, int]:
-    """Retime a draft, unless its cost is not going to come down to `to_beat`. Return it with the work that it took."""
+def settle(model: Model, draft: Draft, goal: Goal, reach_s: float) -> tuple[Settled, int]:
+    """Retime a draft, trying first for the connections within `reach_s`. Return it with the work that it took."""
+    layout, demand, prices, window = model
     draft, work, cost = in_order(draft, 0), 0, np.inf
-    for _ in range(3):
-        # Retiming may change the order at a place, or where a train is fullest, so the terms are made again.
-        limits, terms = limits_of(railway, draft), terms_of(railway, curves, prices, draft)
-        balance = prices.balance * load_variance(railway, curves, prices, draft)
-        before = cost
-        cost, spent = retime(curves, prices, terms, limits, draft.time_s, to_beat - balance, enough, 40)
-        cost, work, draft = cost + balance, work + spent + 200 * len(draft.way), in_order(draft, 0)
-        if not cost < to_beat or abs(cost - before) < 4 * enough:
+    for _ in range(_MOST_PASSES):
+        limits, terms = limits_of(layout, window, draft), terms_of(demand, layout, prices, window, draft, reach_s)
+        before, reach_s = cost, MADE_S
+        cost, spent = retime(demand, prices, terms, limits, draft, goal)
+        draft, work = in_order(draft, 0), work + spent + terms.building_work
+        if not cost < goal.to_beat or abs(cost - before) < 4 * goal.enough:
             break
-    if not cost < to_beat:
+    if not cost < goal.to_beat:
         return Settled(draft, np.inf, Km(0.0, 0.0), False), work
-    km, runs = line_km(railway, draft), len(whole_times(limits_of(railway, draft), draft.time_s)) > 0
-    return Settled(draft, cost, Km(km.passenger, km.empty + access_km(railway, draft)), runs), work
+    runs = len(whole_times(limits_of(layout, window, draft), draft.time_s)) > 0
+    return Settled(draft, cost, km_of_draft(layout, draft), runs), work
 
 
 @compiled
@@ -76,21 +91,30 @@ def rank(prices: Prices, budget: Budget, day: Settled) -> tuple[bool, float, flo
 
 
 @compiled
-def _same(one: Draft, other: Draft) -> bool:
-    differences = abs(len(one.way) - len(other.way))
-    for k in range(0 if differences else len(one.way)):
-        differences += one.first[k] != other.first[k] or one.last[k] != other.last[k]
-        differences += one.boards[k] != other.boards[k] or one.alights[k] != other.alights[k]
-        differences += one.time_s[k] != other.time_s[k]
-    for place in range(len(one.stock)):
-        differences += one.stock[place] != other.stock[place]
-    return differences == 0
+def _is_worth_trying(window: Window, new: Draft, old: Draft) -> bool:
+    """Return whether a proposal differs from the draft, and has its free trips near their window."""
+    differences = abs(len(new.way) - len(old.way))
+    for k in range(0 if differences else len(new.way)):
+        differences += new.first[k] != old.first[k] or new.last[k] != old.last[k]
+        differences += new.boards[k] != old.boards[k] or new.alights[k] != old.alights[k]
+        differences += new.time_s[k] != old.time_s[k]
+    for place in range(len(new.stock)):
+        differences += new.stock[place] != old.stock[place]
+    free = 0
+    for k in range(len(new.way)):
+        if (
+            new.free[k]
+            and not window.from_s - WINDOW_SLACK_S - 60 < new.time_s[k] < window.until_s + WINDOW_SLACK_S + 60
+        ):
+            return False
+        free += new.free[k]
+    return differences > 0 and free > 1
 
 
 @compiled
-def _trouble_s(railway: Railway, draft: Draft) -> float:
-    """Return the time of a trip that misses a limit, drawn in proportion to the miss."""
-    missed_s = misses_s(limits_of(railway, draft), draft.time_s)
+def _trouble_s(model: Model, draft: Draft) -> float:
+    """Return the time of a free trip that misses a limit, drawn in proportion to the miss."""
+    missed_s = misses_s(limits_of(model.layout, model.window, draft), draft.time_s) * draft.free
     left_s, k = np.random.random() * missed_s.sum(), 0
     while k < len(missed_s) - 1 and left_s > missed_s[k]:
         left_s -= missed_s[k]
@@ -99,26 +123,33 @@ def _trouble_s(railway: Railway, draft: Draft) -> float:
 
 
 @compiled
-def anneal(railway: Railway, curves: RiderCurves, prices: Prices, now: Settled, plan: Round) -> tuple[Settled, Settled]:
+def anneal(model: Model, recipes: Ints, now: Settled, plan: Round) -> tuple[Settled, Settled]:
     """Return where the search ends, and the best day that it saw.
 
     A day that cannot be run is changed where it misses its limits. Once one runs, only days that run are taken.
     """
     np.random.seed(plan.seed)
-    best, work = now, 0
-    access = now.km.empty - line_km(railway, now.draft).empty
+    layout, prices = model.layout, model.prices
+    best, free, held, work = now, part(now.draft, True), part(now.draft, False), 0
+    access = now.km.empty - line_km(layout, now.draft).empty
     while work < plan.work:
-        draft = propose(railway, now.draft, RECIPES, np.nan if now.runs else _trouble_s(railway, now.draft))
+        wanted_s = np.nan if now.runs else _trouble_s(model, now.draft)
+        draft = propose(layout, free, held, recipes[draw(len(recipes))], wanted_s)
         work += 40 * len(draft.way) + 5_000
-        if len(draft.way) < 2 or _same(draft, now.draft):
+        if not _is_worth_trying(model.window, draft, now.draft):
             continue
         allowed = now.cost + km_cost(prices, plan, now.km) - plan.temperature * np.log(1 - np.random.random())
-        km = line_km(railway, draft)
-        to_beat = allowed - km_cost(prices, plan, Km(km.passenger, km.empty + access))
-        new, spent = settle(railway, curves, prices, draft, to_beat, 0.05 * plan.temperature)
+        km = line_km(layout, draft)
+        goal = Goal(allowed - km_cost(prices, plan, Km(km.passenger, km.empty + access)), 0.05 * plan.temperature)
+        new, spent = settle(model, draft, goal, _REACHES_S[draw(len(_REACHES_S))])
         work += spent
         if (new.runs or not now.runs) and new.cost + km_cost(prices, plan, new.km) < allowed:
-            now, access = new, new.km.empty - km.empty
+            now, free, access = new, part(new.draft, True), new.km.empty - km.empty
             if rank(prices, plan.budget, now) < rank(prices, plan.budget, best):
                 best = now
     return now, best
+
+
+def settled(model: Model, draft: Draft, reach_s: float = MADE_S) -> Settled:
+    """Return a draft retimed for as long as that pays."""
+    return settle(model, draft, Goal(np.inf, model.prices.unevenness), reach_s)[0]

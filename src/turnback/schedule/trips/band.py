@@ -5,18 +5,42 @@ LAPACK would do this, but compiled code that calls it cannot be kept on disk, an
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled
 
 
+class NewtonSystem(NamedTuple):
+    """A cost's slope in each time, and its curvature. Row i of `band` holds `reach[i]` entries from the diagonal on."""
+
+    slope: Floats
+    band: Floats
+    reach: Ints
+
+
 @compiled
 def add_entry(band: Floats, reach: Ints, one: int, other: int, value: float) -> None:
-    """Add to an entry and its mirror image. Row i of `band` holds `reach[i]` entries from the diagonal on."""
+    """Add to an entry and its mirror image. One outside the band is left out, which only slows Newton down."""
     row, along = min(one, other), abs(one - other)
-    band[row, along] += value
-    reach[row] = max(reach[row], along + 1)
+    if along < band.shape[1]:
+        band[row, along] += value
+        reach[row] = max(reach[row], along + 1)
+
+
+@compiled
+def add_spring(
+    slope: Floats, band: Floats, reach: Ints, earlier: int, later: int, force: float, stiffness: float
+) -> None:
+    """Add a term in the time from one trip to another, with this slope and this curvature."""
+    if earlier != later:
+        slope[later] += force
+        slope[earlier] -= force
+        band[earlier, 0] += stiffness
+        band[later, 0] += stiffness
+        add_entry(band, reach, earlier, later, -stiffness)
 
 
 @compiled

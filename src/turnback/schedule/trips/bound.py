@@ -1,4 +1,4 @@
-"""A cost that no timetable can beat.
+"""A cost that no timetable of a line can beat.
 
 A rider crosses every stretch of their ride, so they wait at least until the next train over any one of them, and so at
 least any weighted mean of those waits. With the fleet, the km budget and the balance of the two directions priced, the
@@ -12,11 +12,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from turnback.basics.arrays import Floats
+from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import HOUR_S
 from turnback.basics.compiled import compiled
 from turnback.model.day import Day
-from turnback.schedule.trips.railway import Railway, first_paths_s
+from turnback.schedule.trips.layout import Layout
+from turnback.schedule.trips.line_hours import Leeway, first_paths_s
 from turnback.schedule.trips.rider_curves import by_stretch
 from turnback.schedule.trips.starts import cycle_s
 from turnback.timetable.riders import EARLY_S, Riders
@@ -45,18 +46,21 @@ class Duals:
 class Relaxation:
     """A day's stretches, each on its own. Stretches are in order of travel."""
 
-    def __init__(self, day: Day, railway: Railway, riders: Riders, most_km: float) -> None:
-        self.day, self.railway, self.most_km = day, railway, most_km
+    def __init__(
+        self, day: Day, layout: Layout, stations: Ints, leeway: Leeway, riders: Riders, most_km: float
+    ) -> None:
+        self.day, self.layout, self.stations, self.leeway, self.most_km = day, layout, stations, leeway, most_km
+        tracks = layout.tracks
         first, last = day.service
         inside = np.flatnonzero((riders.edges >= max(first - EARLY_S, day.span[0])) & (riders.edges <= last))
         self.edges = riders.edges[inside]
-        self.groups = np.array([by_stretch(riders.trips[inside[:-1]], railway.stations, way) for way in (0, 1)])
+        self.groups = np.array([by_stretch(riders.trips[inside[:-1]], stations, way) for way in (0, 1)])
         self.bin = (self.edges[:-1] - self.edges[0]) // _BIN_S
-        self.km, self.first_s = np.diff(railway.km), first_paths_s(railway)
+        self.km, self.first_s = np.diff(tracks.km), first_paths_s(layout, leeway)
         # A train is busy from the start of its first dwell, and after a terminal until it has turned.
-        turned_s = railway.departs_s[:, -1] + railway.turnaround_s
-        self.busy_s = np.column_stack([railway.arrives_s[:, 0], railway.departs_s[:, 1:-1], turned_s])
-        self.fleet, self.headways_s = railway.fleet, (int(railway.min_headway_s), int(railway.max_headway_s))
+        turned_s = tracks.departs_s[:, -1] + layout.places.turn_s[0]
+        self.busy_s = np.column_stack([tracks.arrives_s[:, 0], tracks.departs_s[:, 1:-1], turned_s])
+        self.fleet, self.headways_s = layout.fleet, (int(layout.min_headway_s), int(day.rules.max_headway_s))
         self.clock = np.arange(self.edges[0] + self.busy_s.min(), last + self.busy_s.max() + 2 * _BIN_S, _BIN_S)
 
     def duals(self) -> Duals:
@@ -104,7 +108,7 @@ class Relaxation:
     def bound(self, duals: Duals) -> float:
         """Return the bound that these duals give."""
         # Where the maximum headway alone takes about every train, their price runs away, and none may be better.
-        tight = cycle_s(self.railway) / self.railway.max_headway_s > self.fleet - 1.5
+        tight = cycle_s(self.layout) / self.headways_s[1] > self.fleet - 1.5
         return max(map(self._bound, [duals, *[replace(duals, train_s=0 * duals.train_s)] * tight]))
 
     def _bound(self, duals: Duals) -> float:
@@ -116,7 +120,7 @@ class Relaxation:
         access = 2 * min(depot.access_km for depot in self.day.line.depots) * (weights.distance + duals.km)
         total = -self.fleet * max(paid[-1] - access, 0.0) - (duals.km * self.most_km if duals.km else 0.0)
         for way in (0, 1):
-            opens, closes = int(self.railway.anchors_s[way, 0, 2]), int(self.railway.anchors_s[way, 1, 1])
+            opens, closes = int(self.leeway.opens_by_s[way]), int(self.leeway.closes_from_s[way])
             start = max(opens - EARLY_S, int(self.edges[0]))
             seconds = np.arange(start - least_s, max(closes, opens) + most_s + 1)
             counted = (seconds >= start) & (seconds < closes)

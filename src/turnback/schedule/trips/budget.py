@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from turnback.basics.compiled import compiled
 from turnback.schedule.trips.draft import Draft
-from turnback.schedule.trips.limits import stock_needed, turns_of
-from turnback.schedule.trips.railway import Railway, served
+from turnback.schedule.trips.layout import Layout, served
+from turnback.schedule.trips.turns import stock_needed
 
 
 class Km(NamedTuple):
@@ -38,24 +38,24 @@ def excess_km(budget: Budget, km: Km) -> float:
 
 
 @compiled
-def line_km(railway: Railway, draft: Draft) -> Km:
+def line_km(layout: Layout, draft: Draft) -> Km:
     """Return the km of the trips."""
     passenger, total = 0.0, 0.0
-    service = served(railway, draft)
+    service = served(layout, draft)
     for k in range(len(draft.way)):
         way = draft.way[k]
-        total += railway.km[way, draft.last[k]] - railway.km[way, draft.first[k]]
-        passenger += railway.km[way, service.last[k]] - railway.km[way, service.first[k]]
+        total += layout.tracks.km[way, draft.last[k]] - layout.tracks.km[way, draft.first[k]]
+        passenger += layout.tracks.km[way, service.last[k]] - layout.tracks.km[way, service.first[k]]
     return Km(passenger, total - passenger)
 
 
 @compiled
-def access_km(railway: Railway, draft: Draft) -> float:
-    """Return the km out of the depots in the morning and back at night. Visits by day are counted only at the end."""
-    km, needed = 0.0, stock_needed(railway, turns_of(railway, draft), 10.0)
+def km_of_draft(layout: Layout, draft: Draft) -> Km:
+    """Return the km of the trips, and out of the depots in the morning and back at night, but not of visits by day."""
+    km, access_km, needed = line_km(layout, draft), 0.0, stock_needed(layout, draft, 10.0)
     for place in range(len(needed)):
-        km += 2 * railway.access_km[place] * min(needed[place], draft.stock[place])
-    return km
+        access_km += 2 * layout.places.access_km[place] * min(needed[place], draft.stock[place])
+    return Km(km.passenger, km.empty + access_km)
 
 
 def less_empty(budget: Budget, empty_km: float) -> Budget:

@@ -1,4 +1,4 @@
-"""A day in the making: trips in path time, and the trains that each depot starts with."""
+"""A day in the making: trips with one time each, and the trains that each depot starts with."""
 
 from __future__ import annotations
 
@@ -6,16 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnback.basics.arrays import Floats, Ints
+from turnback.basics.arrays import Bools, Floats, Ints
 from turnback.basics.compiled import compiled
+
+DROPPED = -1
+"""The way of a trip that is to be left out."""
+BEYOND = 10_000
+"""A position past the end of every way."""
 
 
 class Draft(NamedTuple):
-    """Trips in order of path time. As many trips end at each place as start there.
+    """Trips in order of time. Each runs along its `way` from position `first` to position `last`.
 
-    A *place* is a station where trips may start and end. A *position* counts, in one direction's order of travel, the
-    places and any other stations where a train may begin or cease to carry riders. A *stretch* joins two positions
-    that are next to each other. Each trip runs in direction `way` from position `first` to position `last`.
+    As many planned trips end at each place as start there.
     """
 
     time_s: Floats
@@ -25,14 +28,17 @@ class Draft(NamedTuple):
     boards: Ints
     """A trip runs empty before this position, and after `alights`. Either may lie outside its run."""
     alights: Ints
+    free: Bools
+    """Whether the search may change a trip now. The others are not planned, or are in another part of the day."""
     stock: Ints
-    """For each place, in line order."""
+    """The trains at each place in the morning."""
 
 
-@compiled
-def place_of(way: int, position: int, places: int) -> int:
-    """Turn a position in order of travel into a place in line order, or back."""
-    return places - 1 - position if way else position
+class Window(NamedTuple):
+    """The part of the day whose trips are free."""
+
+    from_s: float = -np.inf
+    until_s: float = np.inf
 
 
 @compiled
@@ -49,25 +55,62 @@ def rising(keys: Floats) -> Ints:
 
 
 @compiled
-def in_order(draft: Draft, more: int = 0) -> Draft:
-    """Return a copy in order of time, without the trips whose `way` is negative, and with `more` such at its end."""
-    size = more
-    for way in draft.way:
-        size += way >= 0
-    copy = Draft(
-        np.zeros(size),
-        np.zeros(size, np.int64) - 1,
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64),
-        np.zeros(size, np.int64) + (len(draft.stock) - 1),
-        draft.stock.copy(),
-    )
-    k = 0
-    for i in rising(draft.time_s):
-        if draft.way[i] >= 0:
-            copy.time_s[k], copy.way[k] = draft.time_s[i], draft.way[i]
-            copy.first[k], copy.last[k] = draft.first[i], draft.last[i]
-            copy.boards[k], copy.alights[k] = draft.boards[i], draft.alights[i]
-            k += 1
-    return copy
+def blank(size: int, stock: Ints) -> Draft:
+    """Return a draft of so many dropped trips. Given a way, each is free and carries riders wherever it runs."""
+    numbers = np.zeros((5, size), np.int64)
+    way, first, last, boards, alights = numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]
+    free = np.empty(size, np.bool_)
+    for k in range(size):
+        way[k], alights[k], free[k] = DROPPED, BEYOND, True
+    return Draft(np.zeros(size), way, first, last, boards, alights, free, stock.copy())
+
+
+@compiled
+def _picked(draft: Draft, trips: Ints, more: int) -> Draft:
+    """Return some trips in the order given, with `more` dropped ones after them."""
+    time_s, way, first, last, boards, alights, free, stock = blank(len(trips) + more, draft.stock)
+    for k, trip in enumerate(trips):
+        time_s[k], way[k], free[k] = draft.time_s[trip], draft.way[trip], draft.free[trip]
+        first[k], last[k] = draft.first[trip], draft.last[trip]
+        boards[k], alights[k] = draft.boards[trip], draft.alights[trip]
+    return Draft(time_s, way, first, last, boards, alights, free, stock)
+
+
+@compiled
+def in_order(draft: Draft, more: int) -> Draft:
+    """Return a copy in order of time, without the dropped trips, and with `more` such at its end."""
+    order, size = rising(draft.time_s), 0
+    for trip in order:
+        if draft.way[trip] != DROPPED:
+            order[size] = trip
+            size += 1
+    return _picked(draft, order[:size], more)
+
+
+@compiled
+def part(draft: Draft, free: bool) -> Draft:
+    """Return the free trips, or the others."""
+    trips, size = np.empty(len(draft.way), np.int64), 0
+    for trip in range(len(trips)):
+        if draft.free[trip] == free:
+            trips[size] = trip
+            size += 1
+    return _picked(draft, trips[:size], 0)
+
+
+@compiled
+def joined(one: Draft, other: Draft) -> Draft:
+    """Return the trips of two drafts that are each in order, with the first one's stock."""
+    both = blank(len(one.way) + len(other.way), one.stock)
+    time_s, way, first, last, boards, alights, free, _ = both
+    for source, times_s, after_equals in ((one, other.time_s, False), (other, one.time_s, True)):
+        before = 0
+        for trip in range(len(source.way)):
+            own_s = source.time_s[trip]
+            while before < len(times_s) and (times_s[before] < own_s or (after_equals and times_s[before] == own_s)):
+                before += 1
+            k = trip + before
+            time_s[k], way[k], free[k] = source.time_s[trip], source.way[trip], source.free[trip]
+            first[k], last[k] = source.first[trip], source.last[trip]
+            boards[k], alights[k] = source.boards[trip], source.alights[trip]
+    return both

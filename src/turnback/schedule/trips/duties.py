@@ -4,48 +4,86 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from turnback.model.line import Line
-from turnback.model.railway import railway_of_line
-from turnback.schedule.rostering import with_trains
+import numpy as np
+
+from turnback.basics.arrays import Floats, Ints
+from turnback.schedule.rostering import Working, rostered
+from turnback.schedule.trips.annealing import MADE_S, Model
 from turnback.schedule.trips.draft import Draft, in_order
-from turnback.schedule.trips.limits import limits_of
-from turnback.schedule.trips.railway import Railway, served
+from turnback.schedule.trips.journey_terms import Pairs, journey_terms
+from turnback.schedule.trips.layout import served
+from turnback.schedule.trips.limits import Limits, limits_of, to_grid
+from turnback.schedule.trips.rider_groups import RiderGroups
 from turnback.schedule.trips.rounding import whole_times
-from turnback.timetable.path_time import stop_times
+from turnback.schedule.trips.ways import WayMap
 from turnback.timetable.trip import Trip, kind_of
 
 
-def trips_of(line: Line, railway: Railway, draft: Draft) -> tuple[Trip, ...] | None:
-    """Return the trips with their trains, or None if the draft cannot keep its limits."""
+def trips_of(ways: WayMap, model: Model, draft: Draft) -> tuple[Trip, ...] | None:
+    """Return the planned trips with their trains, or None if the draft cannot keep its limits."""
+    layout = model.layout
     for _ in range(3):
         # Rounding may change the order at a place, and so the limits.
-        if not len(time_s := whole_times(limits_of(railway, draft), draft.time_s)):
+        if not len(time_s := _rounded(model, draft)):
             return None
-        draft = in_order(draft._replace(time_s=time_s), 0)
-    arrivals, departures = (offsets.tolist() for offsets in stop_times(line))
+        draft, before_s = in_order(draft._replace(time_s=time_s), 0), draft.time_s
+        if (time_s == before_s).all():
+            break
+    tracks, service, workings = layout.tracks, served(layout, draft), []
+    for k in np.flatnonzero(draft.way < layout.planned).tolist():
+        way, path_s, first, last = int(draft.way[k]), int(draft.time_s[k]), draft.first[k], draft.last[k]
+        trips = _parts(ways, way, path_s, ways.indices[way][[first, service.first[k], service.last[k], last]].tolist())
+        start, end = int(tracks.place[way, first]), int(tracks.place[way, last])
+        ready_s = path_s + tracks.departs_s[way, last] + layout.places.turn_s[end]
+        workings.append(Working(trips, path_s, start, path_s + tracks.arrives_s[way, first], end, ready_s))
+    return rostered(workings, set(np.flatnonzero(layout.places.is_depot).tolist()))
 
-    def part(k: int, first: int, last: int, is_empty: bool) -> Trip:
-        way, path_s = int(draft.way[k]), int(draft.time_s[k])
-        step = -1 if way else 1
-        origin, end = railway.stations[::step][[first, last]].tolist()
-        stations = tuple(range(origin, end + step, step))
-        arrives_s = tuple(path_s + arrivals[way][station] for station in stations)
-        departs_s = tuple(path_s + departures[way][station] for station in stations)
-        kind = "empty" if is_empty else kind_of(stations, railway_of_line(line))
-        return Trip("", "", kind, way, stations, arrives_s, departs_s)
 
-    runs, service = [], served(railway, draft)
-    for k, (first, boards, alights, last) in enumerate(zip(draft.first, *service, draft.last, strict=True)):
-        if boards == alights:
-            runs.append([part(k, first, last, is_empty=True)])
-            continue
-        # Where an empty part meets the passenger trip, the dwell is the passenger trip's.
-        run = [part(k, boards, alights, is_empty=False)]
-        if first < boards:
-            lead_in = part(k, first, boards, is_empty=True)
-            run.insert(0, replace(lead_in, departures=(*lead_in.departures[:-1], lead_in.arrivals[-1])))
-        if alights < last:
-            run_out = part(k, alights, last, is_empty=True)
-            run.append(replace(run_out, arrivals=(run_out.departures[0], *run_out.arrivals[1:])))
-        runs.append(run)
-    return with_trains(line, runs)
+def _rounded(model: Model, draft: Draft) -> Floats:
+    """Return whole times that keep the limits and, the busiest first, as many sharp connections as they can."""
+    limits = limits_of(model.layout, model.window, draft)
+    if isinstance(model.demand, RiderGroups):
+        made = journey_terms(model.demand, model.layout, model.prices, model.window, draft, MADE_S).connections
+        limits = _with_connections(limits, made, np.argsort(-made.weight, kind="stable"), draft.time_s)
+    return whole_times(limits, draft.time_s)
+
+
+def _with_connections(limits: Limits, connections: Pairs, rows: Ints, time_s: Floats) -> Limits:
+    """Add some connections to the limits: all if that can be done, or else each half of them in the same way."""
+    more = limits._replace(
+        earlier=np.append(limits.earlier, connections.earlier[rows]),
+        later=np.append(limits.later, connections.later[rows]),
+        least_s=np.append(limits.least_s, connections.least_s[rows]),
+    )
+    to_grid(more)
+    if len(whole_times(more, time_s)):
+        return more
+    for half in np.array_split(rows, 2) if len(rows) > 1 else ():
+        limits = _with_connections(limits, connections, half, time_s)
+    return limits
+
+
+def _parts(ways: WayMap, number: int, path_s: int, indices: list[int]) -> list[Trip]:
+    """Return one run's trips, given where it starts, begins and ceases to carry riders, and ends."""
+    way, railway, (first, boards, alights, last) = ways.ways[number], ways.railway, indices
+
+    def part(start: int, end: int, is_empty: bool) -> Trip:
+        stations = way.stations[start : end + 1]
+        arrivals, departures = (
+            tuple((path_s + each[start : end + 1]).tolist()) for each in (way.arrivals_s, way.departures_s)
+        )
+        kind = "empty" if is_empty else kind_of(stations, railway, way.route)
+        route = "" if railway.is_one_line else way.route
+        return Trip("", "", kind, way.direction, stations, arrivals, departures, route=route)
+
+    if boards == alights:
+        return [part(first, last, is_empty=True)]
+    # Where an empty part meets the passenger trip, the dwell is the passenger trip's.
+    trips = [part(boards, alights, is_empty=False)]
+    if first < boards:
+        lead_in = part(first, boards, is_empty=True)
+        trips.insert(0, replace(lead_in, departures=(*lead_in.departures[:-1], lead_in.arrivals[-1])))
+    if alights < last:
+        run_out = part(alights, last, is_empty=True)
+        trips.append(replace(run_out, arrivals=(run_out.departures[0], *run_out.arrivals[1:])))
+    return trips

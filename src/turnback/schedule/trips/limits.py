@@ -1,7 +1,4 @@
-"""What a draft's times must keep to, once its order is fixed: each limit is a least difference between two times.
-
-At each place, trains leave in the order in which they came. No other order needs fewer trains or shorter stands.
-"""
+"""What a draft's times must keep to, once its order is fixed: each limit is a least difference between two times."""
 
 from __future__ import annotations
 
@@ -12,14 +9,22 @@ import numpy as np
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import DAY_S
 from turnback.basics.compiled import compiled
-from turnback.schedule.trips.draft import Draft, place_of
-from turnback.schedule.trips.railway import Railway, Service, served
+from turnback.schedule.trips.draft import Draft, Window
+from turnback.schedule.trips.layout import Layout, Service, served
+from turnback.schedule.trips.turns import turns_of
+
+NOBODY = -1
+WINDOW_SLACK_S = 900
+"""How far outside its window a free trip may go."""
+_NEARBY_S = 3600
+"""Trips further than this from a window are not near enough to its trips to meet them on the track."""
 
 
 class Limits(NamedTuple):
     """``time[later] - time[earlier] >= least_s``, and each time is from `low_s` to `high_s`.
 
     Every limit is a whole number of seconds. In the end each time, plus its `phase_s`, is to be a multiple of `step_s`.
+    Between two trips of which neither is free, only the limits that are missed are listed.
     """
 
     earlier: Ints
@@ -31,211 +36,227 @@ class Limits(NamedTuple):
     step_s: int
 
 
-class Turns(NamedTuple):
-    """The trips that end, and that start, at each place in order of time: from `bounds[place]` to the next bound."""
-
-    bounds: Ints
-    ending: Ints
-    ended_s: Floats
-    starting: Ints
-    starts_s: Floats
-
-
 @compiled
-def _by_place(draft: Draft, positions: Ints, offsets_s: Floats) -> tuple[Ints, Ints, Floats]:
-    size, places = len(draft.time_s), offsets_s.shape[1]
-    bounds = np.zeros(places + 1, np.int64)
-    for k in range(size):
-        bounds[place_of(draft.way[k], positions[k], places) + 1] += 1
-    for place in range(places):
-        bounds[place + 1] += bounds[place]
-    trips, times, filled = np.empty(size, np.int64), np.empty(size), bounds.copy()
-    for k in range(size):
-        place, time_s = (
-            place_of(draft.way[k], positions[k], places),
-            draft.time_s[k] + offsets_s[draft.way[k], positions[k]],
-        )
-        slot = filled[place]
-        filled[place] += 1
-        while slot > bounds[place] and times[slot - 1] > time_s:
-            trips[slot], times[slot] = trips[slot - 1], times[slot - 1]
-            slot -= 1
-        trips[slot], times[slot] = k, time_s
-    return bounds, trips, times
-
-
-@compiled
-def turns_of(railway: Railway, draft: Draft) -> Turns:
-    """Return the trips at each place. A train stands from the end of one trip's last dwell to the next one's first."""
-    bounds, ending, ended_s = _by_place(draft, draft.last, railway.departs_s)
-    _, starting, starts_s = _by_place(draft, draft.first, railway.arrives_s)
-    return Turns(bounds, ending, ended_s, starting, starts_s)
-
-
-@compiled
-def stock_needed(railway: Railway, turns: Turns, grace_s: float) -> Ints:
-    """Return the trains that each place must start with, if a turnaround may be `grace_s` short."""
-    needed = np.zeros(len(railway.room), np.int64)
-    for place in range(len(needed)):
-        ready = turns.bounds[place]
-        for j in range(turns.bounds[place], turns.bounds[place + 1]):
-            due_s = turns.starts_s[j] - railway.turnaround_s + grace_s
-            while ready < turns.bounds[place + 1] and turns.ended_s[ready] <= due_s:
-                ready += 1
-            needed[place] = max(needed[place], j + 1 - ready)
-    return needed
-
-
-@compiled
-def _off_s(time_s: float, due_s: Floats) -> float:
-    """Return how badly a time suits a first or last train: by how far it is outside the leeway, and then off time."""
-    return max(due_s[1] - time_s, time_s - due_s[2], 0.0) + 1e-3 * abs(time_s - due_s[0])
-
-
-@compiled
-def limits_of(railway: Railway, draft: Draft) -> Limits:
+def limits_of(layout: Layout, window: Window, draft: Draft) -> Limits:
     """Return the headways, turnarounds, stands, tracks, hours of service and promises that a draft must keep."""
-    size, service = len(draft.time_s), served(railway, draft)
-    most = size * 14 + 4 * len(railway.stations)
+    size, service, offers = len(draft.way), served(layout, draft), layout.promises.offers
+    most = 3 * size + len(layout.promises.feeder) + len(layout.promises.gap_s)
+    for k in range(size):
+        most += draft.last[k] - draft.first[k] + offers[draft.way[k] + 1] - offers[draft.way[k]]
     earlier, later, least_s = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
-    limits = Limits(earlier, later, least_s, np.empty(size), np.empty(size), np.zeros(size), railway.step_s)
-    _hours(railway, draft, service, limits)
-    count = _headways(railway, draft, limits)
-    count = _full_length(railway, draft, service, limits, count)
-    count = _promises(railway, draft, service, limits, count)
-    count = _stands(railway, draft, limits, count)
-    _past_midnight(railway, draft, limits)
-    limits = Limits(
-        earlier[:count], later[:count], least_s[:count], limits.low_s, limits.high_s, limits.phase_s, limits.step_s
-    )
-    if railway.step_s > 1:
-        _to_grid(railway, draft, service, limits)
+    low_s, high_s, phase_s = np.empty(size), np.empty(size), np.zeros(size)
+    limits = Limits(earlier, later, least_s, low_s, high_s, phase_s, layout.options.step_s)
+
+    _hours(layout, window, draft, service, limits)
+    count = _headways(layout, window, draft, limits)
+    count = _promises(layout, window, draft, service, limits, count)
+    count = _stands(layout, draft, limits, count)
+    _past_midnight(layout, draft, limits)
+
+    kept, time_s, free = 0, draft.time_s, draft.free
+    for c in range(count):
+        if free[earlier[c]] or free[later[c]] or time_s[later[c]] - time_s[earlier[c]] < least_s[c]:
+            earlier[kept], later[kept], least_s[kept] = earlier[c], later[c], least_s[c]
+            kept += 1
+    for k in range(size):
+        is_planned = draft.way[k] < layout.planned
+        phase_s[k] = layout.tracks.departs_s[draft.way[k], service.first[k]] if is_planned else -time_s[k]
+    limits = Limits(earlier[:kept], later[:kept], least_s[:kept], low_s, high_s, phase_s, limits.step_s)
+    if limits.step_s > 1:
+        to_grid(limits)
     return limits
 
 
 @compiled
-def _hours(railway: Railway, draft: Draft, service: Service, limits: Limits) -> None:
+def _hours(layout: Layout, window: Window, draft: Draft, service: Service, limits: Limits) -> None:
     """Keep passenger trips within the hours of service. An empty run may go at any time that a timetable can show."""
+    arrives_s, departs_s = layout.tracks.arrives_s, layout.tracks.departs_s
+    earliest_s, latest_s = layout.hours
     for k in range(len(draft.way)):
         way = draft.way[k]
-        low_s = -railway.arrives_s[way, draft.first[k]]
-        high_s = 2 * DAY_S - 1 - railway.departs_s[way, draft.last[k]]
+        if way >= layout.planned:
+            limits.low_s[k], limits.high_s[k] = draft.time_s[k], draft.time_s[k]
+            continue
+        low_s, high_s = -arrives_s[way, draft.first[k]], 2 * DAY_S - 1 - departs_s[way, draft.last[k]]
+        if draft.free[k]:
+            low_s, high_s = max(low_s, window.from_s - WINDOW_SLACK_S), min(high_s, window.until_s + WINDOW_SLACK_S)
         if service.first[k] < service.last[k]:
-            low_s = max(low_s, railway.earliest_s[way, service.first[k]])
-        for stretch in range(service.first[k], service.last[k]):
-            high_s = min(high_s, railway.latest_s[way, stretch])
+            low_s = max(low_s, earliest_s[way, service.first[k]])
+        for position in range(service.first[k], service.last[k]):
+            high_s = min(high_s, latest_s[way, position])
         limits.low_s[k], limits.high_s[k] = low_s, high_s
 
 
 @compiled
-def _headways(railway: Railway, draft: Draft, limits: Limits) -> int:
-    """Keep each train behind the one ahead of it on each stretch. Return how many limits that makes."""
-    earlier, later, least_s = limits.earlier, limits.later, limits.least_s
-    ahead, count = np.zeros((2, len(railway.stations)), np.int64) - 1, 0
-    for k in range(len(draft.way)):
-        way, before = draft.way[k], -1
-        for stretch in range(draft.first[k], draft.last[k]):
-            if ahead[way, stretch] != before:
-                before = ahead[way, stretch]
-                if before >= 0:
-                    earlier[count], later[count], least_s[count] = before, k, railway.min_headway_s
-                    count += 1
-            ahead[way, stretch] = k
-    return count
+def _line_up(queue: Ints, times_s: Floats, queues: int) -> tuple[Ints, Ints]:
+    """Return what is just ahead of each entry in its queue, and each queue's last. Entries come nearly in order."""
+    ahead, last = np.empty(len(queue), np.int64), np.zeros(queues, np.int64) + NOBODY
+    for entry in range(len(queue)):
+        before, after = last[queue[entry]], NOBODY
+        while before != NOBODY and times_s[before] > times_s[entry]:
+            before, after = ahead[before], before
+        ahead[entry] = before
+        if after == NOBODY:
+            last[queue[entry]] = entry
+        else:
+            ahead[after] = entry
+    return ahead, last
 
 
 @compiled
-def _full_length(railway: Railway, draft: Draft, service: Service, limits: Limits, count: int) -> int:
-    """Keep full-length trains within the maximum headway, and have one open and one close each terminal."""
-    earlier, later, least_s, time_s = limits.earlier, limits.later, limits.least_s, draft.time_s
-    for way in range(2):
-        opens_s, closes_s = railway.anchors_s[way, 0], railway.anchors_s[way, 1]
-        before, opener, closer = -1, -1, -1
-        for k in range(len(time_s)):
-            if draft.way[k] != way or service.last[k] - service.first[k] < len(railway.stations) - 1:
-                continue
-            if before >= 0:
-                earlier[count], later[count], least_s[count] = k, before, -railway.max_headway_s
-                count += 1
-            if before < 0 or _off_s(time_s[k], opens_s) < _off_s(time_s[opener], opens_s):
-                opener = k
-            if before < 0 or _off_s(time_s[k], closes_s) < _off_s(time_s[closer], closes_s):
-                closer = k
-            before = k
-        if before < 0:
-            limits.low_s[0] = np.inf
+def _headways(layout: Layout, window: Window, draft: Draft, limits: Limits) -> int:
+    """Keep each train behind the one ahead of it on its track. Return how many limits that makes.
+
+    Where a stretch has several tracks, trains take them in turn.
+    """
+    earlier, later, least_s, ways = limits.earlier, limits.later, limits.least_s, draft.way
+    stretch, departs_s, pace = layout.tracks.stretch, layout.tracks.departs_s, layout.tracks.pace
+    trip, at, queue = np.empty(len(later), np.int64), np.empty(len(later), np.int64), np.empty(len(later), np.int64)
+    times_s, entries = np.empty(len(later)), 0
+    for k in range(len(ways)):
+        if window.from_s - _NEARBY_S <= draft.time_s[k] <= window.until_s + _NEARBY_S:
+            for position in range(draft.first[k], draft.last[k]):
+                trip[entries], at[entries], queue[entries] = k, position, stretch[ways[k], position]
+                times_s[entries] = draft.time_s[k] + departs_s[ways[k], position]
+                entries += 1
+    parallel, headways_s = layout.tracks.parallel, layout.tracks.headway_s
+    ahead, _ = _line_up(queue[:entries], times_s, len(parallel))
+
+    count = 0
+    for entry in range(entries):
+        leader = entry
+        for _ in range(parallel[queue[entry]]):
+            leader = ahead[leader] if leader != NOBODY else NOBODY
+        if leader == NOBODY or min(ways[trip[entry]], ways[trip[leader]]) >= layout.planned:
             continue
-        for k, due_s in ((opener, opens_s), (closer, closes_s)):
-            limits.low_s[k] = max(limits.low_s[k], due_s[1])
-            limits.high_s[k] = min(limits.high_s[k], due_s[2])
+        k, before = trip[entry], trip[leader]
+        headway_s = headways_s[queue[entry], pace[ways[before], at[leader]], pace[ways[k], at[entry]]]
+        headway_s += departs_s[ways[before], at[leader]] - departs_s[ways[k], at[entry]]
+        if count and earlier[count - 1] == before and later[count - 1] == k:
+            least_s[count - 1] = max(least_s[count - 1], headway_s)
+        else:
+            earlier[count], later[count], least_s[count] = before, k, headway_s
+            count += 1
     return count
 
 
 @compiled
-def _promises(railway: Railway, draft: Draft, service: Service, limits: Limits, count: int) -> int:
-    """Hold each stretch's first and last passenger train, and the gaps between its trains, to today's promises."""
-    earlier, later, least_s, time_s = limits.earlier, limits.later, limits.least_s, draft.time_s
-    low_s, high_s = limits.low_s, limits.high_s
-    promises = railway.promises
-    first_s, last_s = promises.first_s, promises.last_s
-    gap_s, daytime_gap_s = promises.gap_s, promises.daytime_gap_s
-    daytime_from_s, daytime_until_s = promises.daytime_from_s, promises.daytime_until_s
-    ahead = np.zeros(first_s.shape, np.int64) - 1
-    for k in range(len(time_s)):
-        way, limited = draft.way[k], -1
-        for stretch in range(service.first[k], service.last[k]):
-            before = ahead[way, stretch]
-            ahead[way, stretch] = k
-            if before < 0:
-                high_s[k] = min(high_s[k], first_s[way, stretch])
-                continue
-            longest_s, by_day_s = gap_s[way, stretch], daytime_gap_s[way, stretch]
-            if by_day_s < longest_s:
-                # A gap keeps the daytime's promise if it is short, or ends early enough, or begins late enough.
-                # It is held to whichever of those it is nearest to doing.
-                ends_by_s = daytime_from_s[way, stretch] + by_day_s
-                begins_from_s = daytime_until_s[way, stretch] - by_day_s
-                too_long_s = time_s[k] - time_s[before] - by_day_s
-                if time_s[k] - ends_by_s < too_long_s:
-                    high_s[k] = min(high_s[k], ends_by_s)
-                elif begins_from_s - time_s[before] < too_long_s:
-                    low_s[before] = max(low_s[before], begins_from_s)
-                else:
-                    longest_s = by_day_s
-            if before == limited:
-                least_s[count - 1] = max(least_s[count - 1], -longest_s)
-            elif longest_s < np.inf:
-                earlier[count], later[count], least_s[count] = k, before, -longest_s
-                count, limited = count + 1, before
-    for way in range(2):
-        for stretch in range(len(railway.stations) - 1):
-            closer = ahead[way, stretch]
-            if closer >= 0:
-                low_s[closer] = max(low_s[closer], last_s[way, stretch])
+def _giving(layout: Layout, window: Window, draft: Draft, service: Service, most: int) -> tuple[Ints, Ints, Floats]:
+    """Return the trip, the service and the offset of each train that gives a promised service.
+
+    Of those far from the window, only each service's nearest on either side is needed. The first entries are kept
+    for those before it, and have NOBODY as their trip where there is none.
+    """
+    promises, ways, time_s, services = layout.promises, draft.way, draft.time_s, len(layout.promises.gap_s)
+    offers, firsts, lasts = promises.offers, promises.first, promises.last
+    offsets_s, promised = promises.offset_s, promises.service
+    trip, queue, offset_s = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    is_ended, entries = np.zeros(services, np.bool_), services
+    for entry in range(services):
+        trip[entry], queue[entry], offset_s[entry] = NOBODY, entry, 0
+    for k in range(len(ways)):
+        is_before, is_after = time_s[k] < window.from_s - _NEARBY_S, time_s[k] > window.until_s + _NEARBY_S
+        first, last = service.first[k], service.last[k]
+        for offer in range(offers[ways[k]], offers[ways[k] + 1]):
+            if first <= firsts[offer] and lasts[offer] <= last and not is_ended[promised[offer]]:
+                entry = promised[offer] if is_before else entries
+                trip[entry], queue[entry], offset_s[entry] = k, promised[offer], offsets_s[offer]
+                is_ended[promised[offer]] = is_after
+                entries += not is_before
+    return trip[:entries], queue[:entries], offset_s[:entries]
+
+
+@compiled
+def _nearest(leaves_s: Floats, ahead: Ints, last: int, from_s: float, by_s: float) -> int:
+    """Return the entry of a queue that is nearest to some times, looking ahead from its `last`."""
+    entry, nearest, least_s = last, last, np.inf
+    while entry != NOBODY:
+        off_s = max(from_s - leaves_s[entry], leaves_s[entry] - by_s)
+        if off_s < least_s:
+            nearest, least_s = entry, off_s
+        entry = ahead[entry]
+    return nearest
+
+
+@compiled
+def _promises(layout: Layout, window: Window, draft: Draft, service: Service, limits: Limits, count: int) -> int:
+    """Hold each promised service's first and last train, the gaps between its trains, and the last connections."""
+    earlier, later, least_s, low_s, high_s = limits.earlier, limits.later, limits.least_s, limits.low_s, limits.high_s
+    promises, time_s = layout.promises, draft.time_s
+    trip, queue, offset_s = _giving(layout, window, draft, service, len(later))
+    leaves_s = np.empty(len(trip))
+    for entry, k in enumerate(trip):
+        leaves_s[entry] = time_s[k] + offset_s[entry] if k != NOBODY else -np.inf
+    ahead, last = _line_up(queue, leaves_s, len(promises.gap_s))
+
+    for entry in range(len(promises.gap_s), len(trip)):
+        k, promised, leader = trip[entry], queue[entry], ahead[entry]
+        if leader == NOBODY or trip[leader] == NOBODY:
+            high_s[k] = min(high_s[k], promises.first_s[promised] - offset_s[entry])
+            continue
+        before, longest_s, by_day_s = trip[leader], promises.gap_s[promised], promises.daytime_gap_s[promised]
+        if by_day_s < longest_s:
+            # A gap keeps the daytime's promise if it is short, or ends early enough, or begins late enough.
+            # It is held to whichever of those it is nearest to doing.
+            ends_by_s = promises.daytime_from_s[promised] + by_day_s
+            begins_from_s = promises.daytime_until_s[promised] - by_day_s
+            too_long_s = leaves_s[entry] - leaves_s[leader] - by_day_s
+            if leaves_s[entry] - ends_by_s < too_long_s:
+                high_s[k] = min(high_s[k], ends_by_s - offset_s[entry])
+            elif begins_from_s - leaves_s[leader] < too_long_s:
+                low_s[before] = max(low_s[before], begins_from_s - offset_s[leader])
+            else:
+                longest_s = by_day_s
+        back_s = offset_s[entry] - offset_s[leader] - longest_s
+        if count and earlier[count - 1] == k and later[count - 1] == before:
+            least_s[count - 1] = max(least_s[count - 1], back_s)
+        elif longest_s < np.inf:
+            earlier[count], later[count], least_s[count] = k, before, back_s
+            count += 1
+
+    for promised, entry in enumerate(last):
+        if trip[entry] != NOBODY:
+            low_s[trip[entry]] = max(low_s[trip[entry]], promises.last_s[promised] - offset_s[entry])
+        elif promises.first_s[promised] < np.inf or promises.last_s[promised] > -np.inf:
+            for k in range(len(low_s)):
+                low_s[k] = np.inf  # no trip gives this service, so no times will do
+    for c in range(len(promises.due)):
+        from_s, by_s = promises.due_from_s[c], promises.due_by_s[c]
+        nearest = _nearest(leaves_s, ahead, last[promises.due[c]], from_s, by_s)
+        if trip[nearest] != NOBODY:
+            low_s[trip[nearest]] = max(low_s[trip[nearest]], from_s - offset_s[nearest])
+            high_s[trip[nearest]] = min(high_s[trip[nearest]], by_s - offset_s[nearest])
+    for c in range(len(promises.feeder)):
+        feeder, onward = last[promises.feeder[c]], last[promises.onward[c]]
+        if trip[feeder] != NOBODY and trip[onward] != NOBODY and trip[feeder] != trip[onward]:
+            earlier[count], later[count] = trip[feeder], trip[onward]
+            least_s[count] = promises.connection_s[c] + offset_s[feeder] - offset_s[onward]
+            count += 1
     return count
 
 
 @compiled
-def _stands(railway: Railway, draft: Draft, limits: Limits, count: int) -> int:
+def _stands(layout: Layout, draft: Draft, limits: Limits, count: int) -> int:
     """Give each train its turnaround, keep its stand short where there is no depot, and leave room for the next."""
     earlier, later, least_s = limits.earlier, limits.later, limits.least_s
-    arrives_s, departs_s, way = railway.arrives_s, railway.departs_s, draft.way
-    turns = turns_of(railway, draft)
-    for place in range(len(railway.room)):
-        stock, end = draft.stock[place], turns.bounds[place + 1]
+    arrives_s, departs_s, way = layout.tracks.arrives_s, layout.tracks.departs_s, draft.way
+    turns, places = turns_of(layout, draft), layout.places
+    for place, stock in enumerate(draft.stock):
+        end = turns.bounds[place + 1]
         for i in range(turns.bounds[place], end):
-            came, own, full = turns.ending[i], i + stock, i + stock - railway.room[place]
+            came = turns.ending[i]
             came_s = departs_s[way[came], draft.last[came]]
+            own, makes_room = i + stock, i + stock - places.room[place]
             if own < end:
                 goes = turns.starting[own]
                 lag_s = came_s - arrives_s[way[goes], draft.first[goes]]
-                earlier[count], later[count], least_s[count] = came, goes, lag_s + railway.turnaround_s
+                earlier[count], later[count], least_s[count] = came, goes, lag_s + places.turn_s[place]
                 count += 1
-                if not railway.is_depot[place]:
-                    earlier[count], later[count], least_s[count] = goes, came, -lag_s - railway.max_stand_s
+                if places.stand_s[place] < np.inf:
+                    earlier[count], later[count], least_s[count] = goes, came, -lag_s - places.stand_s[place]
                     count += 1
-            if turns.bounds[place] <= full < end:
-                goes = turns.starting[full]
+            if turns.bounds[place] <= makes_room < end:
+                goes = turns.starting[makes_room]
                 lag_s = came_s - arrives_s[way[goes], draft.first[goes]]
                 earlier[count], later[count], least_s[count] = goes, came, -lag_s
                 count += 1
@@ -243,41 +264,41 @@ def _stands(railway: Railway, draft: Draft, limits: Limits, count: int) -> int:
 
 
 @compiled
-def _past_midnight(railway: Railway, draft: Draft, limits: Limits) -> None:
+def _past_midnight(layout: Layout, draft: Draft, limits: Limits) -> None:
     """Keep the day's last trains clear of the next day's first. Each keeps half a headway from the time between them.
 
     A limit between the two would join the ends of the day, and the retiming's band would then be as wide as the day.
     """
-    time_s, half_s = draft.time_s, np.ceil(railway.min_headway_s / 2)
-    near_s = 4 * railway.min_headway_s
-    for late in range(len(time_s) - 1, -1, -1):
-        late_s = time_s[late] - DAY_S
-        if late_s < time_s[0] - near_s:
+    time_s, ways, low_s, high_s = draft.time_s, draft.way, limits.low_s, limits.high_s
+    stretch, departs_s, half_s = layout.tracks.stretch, layout.tracks.departs_s, np.ceil(layout.min_headway_s / 2)
+    for late in range(len(ways) - 1, -1, -1):
+        if time_s[late] - DAY_S < time_s[0] - _NEARBY_S:
             break
-        for early in range(len(time_s)):
-            if time_s[early] > late_s + near_s:
+        for early in range(len(ways)):
+            if time_s[early] > time_s[late] - DAY_S + _NEARBY_S:
                 break
-            share_track = draft.first[early] < draft.last[late] and draft.first[late] < draft.last[early]
-            if draft.way[early] != draft.way[late] or not share_track or time_s[early] < late_s - near_s:
-                continue
-            between_s = np.rint((late_s + time_s[early]) / 2)
-            if late_s <= time_s[early]:
-                limits.high_s[late] = min(limits.high_s[late], between_s + DAY_S - half_s)
-                limits.low_s[early] = max(limits.low_s[early], between_s + half_s)
-            else:
-                limits.low_s[late] = max(limits.low_s[late], between_s + DAY_S + half_s)
-                limits.high_s[early] = min(limits.high_s[early], between_s - half_s)
+            for here in range(draft.first[late], draft.last[late]):
+                for there in range(draft.first[early], draft.last[early]):
+                    if stretch[ways[late], here] != stretch[ways[early], there]:
+                        continue
+                    late_s, early_s = departs_s[ways[late], here] - DAY_S, departs_s[ways[early], there]
+                    between_s = np.rint((time_s[late] + late_s + time_s[early] + early_s) / 2)
+                    if time_s[late] + late_s <= time_s[early] + early_s:
+                        high_s[late] = min(high_s[late], between_s - half_s - late_s)
+                        low_s[early] = max(low_s[early], between_s + half_s - early_s)
+                    else:
+                        low_s[late] = max(low_s[late], between_s + half_s - late_s)
+                        high_s[early] = min(high_s[early], between_s - half_s - early_s)
 
 
 @compiled
-def _to_grid(railway: Railway, draft: Draft, service: Service, limits: Limits) -> None:
+def to_grid(limits: Limits) -> None:
     """Tighten each limit to the nearest that departures on the grid can meet exactly.
 
     Any times that keep these limits still do when all are rounded the same way, so the grid takes no more trains.
     """
-    step_s, phase_s = railway.step_s, limits.phase_s
+    step_s, phase_s = limits.step_s, limits.phase_s
     for k in range(len(phase_s)):
-        phase_s[k] = railway.departs_s[draft.way[k], service.first[k]]
         limits.low_s[k] = np.ceil((limits.low_s[k] + phase_s[k]) / step_s) * step_s - phase_s[k]
         limits.high_s[k] = np.floor((limits.high_s[k] + phase_s[k]) / step_s) * step_s - phase_s[k]
     for c in range(len(limits.least_s)):

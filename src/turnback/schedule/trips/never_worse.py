@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
 from dataclasses import replace
 
 from turnback.basics.progress import Progress
 from turnback.schedule.trips.budget import Budget, Km, excess_km
 from turnback.schedule.trips.duties import trips_of
-from turnback.schedule.trips.planner import HAIR_KM, Opening, Task, km_of, open_search, plan_trips
+from turnback.schedule.trips.openings import Opening, open_search
+from turnback.schedule.trips.planner import HAIR_KM, km_of, plan_trips
+from turnback.schedule.trips.task import Task
 from turnback.schedule.trips.today import SAME_HOURS_S
 from turnback.schedule.trips.todays_draft import todays_draft
 from turnback.timetable.checker import find_faults
@@ -40,13 +41,12 @@ def no_worse(task: Task, opening: Opening, planned: Score, today: Score, progres
         if (again := open_search(spending)) and (found := plan_trips(spending, again, progress).timetable):
             days.append(score(task.day, found, task.riders))
     if task.spend or days[1:]:
-        runnable = (timetable for timetable in _as_today(task, opening, today) if _is_allowed(task, timetable))
-        days += [score(task.day, timetable, task.riders) for timetable in runnable]
+        days += as_today(task, opening, today)
     return min(days, key=lambda day: (_broken(task, day), day.riders.cost_h))
 
 
 def _broken(task: Task, day: Score) -> int:
-    return len(broken_commitments(task.today.trips, day.trips, task.today.keep)) if task.today else 0
+    return len(broken_commitments(task.today.timetable, day.timetable, task.today.keep)) if task.today else 0
 
 
 def _is_no_worse(task: Task, planned: Score, today: Score) -> bool:
@@ -63,19 +63,22 @@ def _allows(task: Task, today: Score) -> bool:
     )
 
 
-def _as_today(task: Task, opening: Opening, today: Score) -> Iterator[Timetable]:
-    """Yield today's trips with their empty runs: at their own times, and at the line's usual times."""
-    line, railway = task.day.line, opening.search.railway
-    yield Timetable(line, (*without_layovers(today.timetable), *today.implied))
-    draft = todays_draft(line, railway, [trip for trip in today.trips if trip.kind != "empty"])
-    if draft and (trips := trips_of(line, railway, draft)):
-        yield Timetable(line, trips)
+def as_today(task: Task, opening: Opening | None, today: Score) -> list[Score]:
+    """Return today's trips with their empty runs, at their own times and at the usual ones, as far as they will do."""
+    timetables = [task.timetable((*without_layovers(today.timetable), *today.implied))]
+    if opening:
+        model = opening.search.model
+        draft = todays_draft(opening.ways, model.layout, opening.pieces)
+        if draft and (trips := trips_of(opening.ways, model, draft)):
+            timetables.append(task.timetable(trips))
+    allowed = (timetable for timetable in timetables if _allows(task, today) and _is_allowed(task, timetable))
+    return [score(task.day, timetable, task.riders) for timetable in allowed]
 
 
 def _is_allowed(task: Task, timetable: Timetable) -> bool:
     day, trips = task.day, timetable.trips
     passenger_trips = [trip for trip in trips if trip.kind != "empty"]
-    depots = {depot.station for depot in day.line.depots}
+    depots = {depot.station for depot in day.railway.depots}
     stands_s = [
         after.arrivals[0] - before.departures[-1]
         for duty in duties_of(trips).values()

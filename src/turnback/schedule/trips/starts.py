@@ -1,4 +1,4 @@
-"""Days at an even headway, with the runs from and to the depots, for the search to start from."""
+"""A line's days at an even headway, with the runs from and to the depots, for the search to start from."""
 
 from __future__ import annotations
 
@@ -8,50 +8,50 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turnback.schedule.trips.draft import Draft, in_order
-from turnback.schedule.trips.railway import Railway
+from turnback.basics.clock import Span
+from turnback.schedule.trips.draft import BEYOND, Draft, in_order
+from turnback.schedule.trips.layout import Layout
+from turnback.schedule.trips.line_hours import Leeway
 
 
-def cycle_s(railway: Railway) -> float:
+def cycle_s(layout: Layout) -> float:
     """Return the quickest round trip of the whole line."""
-    return float((railway.departs_s[:, -1] - railway.arrives_s[:, 0] + railway.turnaround_s).sum())
+    return float((layout.tracks.departs_s[:, -1] - layout.tracks.arrives_s[:, 0] + layout.places.turn_s[0]).sum())
 
 
-def shortest_headway_s(railway: Railway) -> float:
+def shortest_headway_s(layout: Layout) -> float:
     """Return the shortest even headway that the fleet, the minimum headway and the terminals' tracks allow."""
-    turning_s = railway.turnaround_s / railway.room[[0, -1]].min()
-    return max(cycle_s(railway) / max(railway.fleet, 1), railway.min_headway_s, turning_s)
+    turning_s = layout.places.turn_s[0] / layout.places.room[[0, -1]].min()
+    return max(cycle_s(layout) / max(layout.fleet, 1), layout.min_headway_s, turning_s)
 
 
-def even_days(railway: Railway, headway_s: float) -> Iterator[Draft]:
+def even_days(layout: Layout, leeway: Leeway, service: Span, headway_s: float) -> Iterator[Draft]:
     """Yield days at about this headway: a little shorter and longer, with spare time or a spare train."""
-    opens_s, closes_s = railway.anchors_s[0, :, 0]
+    opens_s, closes_s = service
     gaps = (closes_s - opens_s) / headway_s
     counts = max(math.floor(gaps + 1e-9), 1), math.ceil(gaps - 1e-9)
     steps = dict.fromkeys((count, (closes_s - opens_s) / count) for count in counts)
-    if railway.anchors_s[:, 1, 2].min() > closes_s:
+    if leeway.closes_by_s.min() > closes_s:
         # The last train may be late, so the headway need not divide the hours of service.
         # One that divides the round trip leaves no train standing.
-        snug_s = max(cycle_s(railway) / math.ceil(cycle_s(railway) / headway_s - 1e-9), railway.min_headway_s)
+        snug_s = max(cycle_s(layout) / math.ceil(cycle_s(layout) / headway_s - 1e-9), layout.min_headway_s)
         for whole_s in (math.ceil(each_s - 1e-9) for each_s in (headway_s, snug_s)):
             steps[math.ceil((closes_s - opens_s) / whole_s), float(whole_s)] = None
-    quickest_s = railway.departs_s[0, -1] + railway.turnaround_s - railway.arrives_s[1, 0]
+    quickest_s = layout.tracks.departs_s[0, -1] + layout.places.turn_s[0] - layout.tracks.arrives_s[1, 0]
     for more, (count, step_s) in itertools.product((0, 1), steps):
-        fewest = math.ceil(cycle_s(railway) / step_s - 1e-9)
-        if more and fewest >= railway.fleet:
+        fewest = math.ceil(cycle_s(layout) / step_s - 1e-9)
+        if more and fewest >= layout.fleet:
             continue
-        trains = min(fewest + more, railway.fleet)
-        spare_s, far_s = max(trains * step_s - cycle_s(railway), 0.0), -quickest_s % step_s
+        trains = min(fewest + more, layout.fleet)
+        spare_s, far_s = max(trains * step_s - cycle_s(layout), 0.0), -quickest_s % step_s
         for turn_s in dict.fromkeys([quickest_s + min(far_s, spare_s), quickest_s][: 2 - more]):
             for rounding in (round, math.floor, math.ceil)[: 1 + 2 * (turn_s % step_s > 1e-6)]:
-                yield _even_day(railway, opens_s, step_s, count, trains, turn_s, rounding(turn_s / step_s))
+                yield _even_day(layout, opens_s, step_s, count, trains, turn_s, rounding(turn_s / step_s))
 
 
-def _even_day(
-    railway: Railway, opens_s: float, step_s: float, count: int, trains: int, turn_s: float, lag: int
-) -> Draft:
+def _even_day(layout: Layout, opens_s: float, step_s: float, count: int, trains: int, turn_s: float, lag: int) -> Draft:
     """Up trip i leaves at ``opens_s + i * step_s``. Its train then works down trip i, and up trip i + trains."""
-    far = len(railway.room) - 1
+    far = len(layout.places.room) - 1
     # A train's trips in service are 2i for up trip i and 2i + 1 for down trip i, with i going up by `trains`.
     duties = [
         [(i, way) for i in range(train - trains * (lag // trains + 2), count + 1, trains) for way in (0, 1)]
@@ -71,7 +71,7 @@ def _even_day(
     working = [duty[own[0] : own[-1] + 1] for duty, own in zip(duties, wanted, strict=True) if own]
     for duty in working:
         i, way = duty[0]
-        home = nearest(np.flatnonzero(stock < railway.berths).tolist(), way)
+        home = nearest(np.flatnonzero(stock < layout.places.berths).tolist(), way)
         stock[far - home if way else home] += 1
         add(i - trains * (1 - way), 1 - way, far - home, far)
         for i, way in duty:
@@ -83,10 +83,11 @@ def _even_day(
         home = nearest(np.flatnonzero(away).tolist(), 1 - way)
         away[home if way else far - home] -= 1
         add(i + trains * way, 1 - way, 0, home)
-    while stock.sum() < min(railway.fleet, 2 * len(trips)):
+    while stock.sum() < min(layout.fleet, 2 * len(trips)):
         stock[
-            np.where(stock < railway.berths, stock + (np.arange(far + 1) % far > 0) * len(trips), np.inf).argmin()
+            np.where(stock < layout.places.berths, stock + (np.arange(far + 1) % far > 0) * len(trips), np.inf).argmin()
         ] += 1
     time_s, *numbers = np.array(sorted(trips)).T
     ways, firsts, lasts = (each.astype(np.int64) for each in numbers)
-    return in_order(Draft(time_s.copy(), ways, firsts, lasts, np.zeros_like(ways), np.full_like(ways, far), stock), 0)
+    boards, alights, free = np.zeros_like(ways), np.full_like(ways, BEYOND), np.ones(len(ways), dtype=bool)
+    return in_order(Draft(time_s.copy(), ways, firsts, lasts, boards, alights, free, stock), 0)

@@ -1,7 +1,8 @@
-"""What a draft costs, as terms that hold for any times while its order stays the same.
+"""What a draft of a line costs, as terms that hold for any times while its order stays the same.
 
 A group of riders waits for the next trip that covers its whole ride. So each trip's waiting, and its load, is a sum
-over a few of the trips before it, of the riders who came in between.
+over a few of the trips before it, of the riders who came in between. Following journeys, as on a railway, would
+give the same, but there the groups grow with the square of the places, and a line may have forty.
 """
 
 from __future__ import annotations
@@ -10,47 +11,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnback.basics.arrays import Floats, Ints
+from turnback.basics.arrays import Ints
 from turnback.basics.clock import HOUR_S
 from turnback.basics.compiled import compiled
-from turnback.schedule.trips.draft import Draft
-from turnback.schedule.trips.railway import Railway, served
+from turnback.schedule.trips.draft import Draft, Window
+from turnback.schedule.trips.layout import Layout, served
+from turnback.schedule.trips.prices import WATCHED_LOAD, Prices, lowest_load
 from turnback.schedule.trips.rider_curves import RiderCurves, curve_of, read_curve
 from turnback.timetable.riders import SLICE_S
 
 NO_TRIP, EMPTY = -1, -2
-_WATCHED = 0.7
-"""A trip's load is a term if it is over this share of the limit, since retiming may raise it."""
 
 
-class Prices(NamedTuple):
-    """What the search minimises. The first three are the scenario's weights."""
-
-    waiting_s: float
-    km: float
-    balance: float
-    capacity: float
-    crowding: Floats
-    """Rows of a load, a price, and a span: past the load, one more rider's price rises to that price over the span."""
-    unevenness: float
-    stiffness: float
-    """While times are real numbers, missing a limit by s seconds costs half this times s squared."""
-
-
-class Terms(NamedTuple):
+class LineTerms(NamedTuple):
     """Rows of a trip, a trip before it, a curve, and its sign. `waits` of one pair, and `loads` of one trip, adjoin."""
 
     waits: Ints
     loads: Ints
     triples: Ints
     """Three trips in a row over a busiest section."""
+    load_variance: float
+    width: int
+    """How far apart in the draft two trips of one term may be."""
+    building_work: int
+    costing_work: int
 
 
 @compiled
-def _in_service(railway: Railway, draft: Draft) -> Draft:
+def _in_service(layout: Layout, draft: Draft) -> Draft:
     """Return the draft with each trip cut down to where it carries riders."""
-    service = served(railway, draft)
-    return Draft(draft.time_s, draft.way, service.first, service.last, draft.boards, draft.alights, draft.stock)
+    first, last = served(layout, draft)
+    return Draft(draft.time_s, draft.way, first, last, draft.boards, draft.alights, draft.free, draft.stock)
 
 
 @compiled
@@ -107,7 +98,7 @@ def _load_terms(curves: RiderCurves, load_limit: float, draft: Draft, previous: 
             cover = previous[cover]
         if cover < 0:
             continue
-        fullest, kept = _WATCHED * load_limit, 0
+        fullest, kept = WATCHED_LOAD * load_limit, 0
         edge = min(max(int(((time_s[k] + time_s[cover]) / 2 - start_s) / SLICE_S + 0.5), 0), crossing.shape[1] - 1)
         if (time_s[k] - time_s[cover]) * peak_rate[way, edge] < fullest:
             continue
@@ -152,28 +143,39 @@ def _triples(busiest: Ints, draft: Draft, previous: Ints) -> Ints:
 
 
 @compiled
-def terms_of(railway: Railway, curves: RiderCurves, prices: Prices, draft: Draft) -> Terms:
-    """Return a draft's terms. Each trip's load is taken on the stretch where it is highest now."""
-    draft = _in_service(railway, draft)
-    previous, room = _previous(draft), 4 * len(draft.way) + 16 * len(draft.stock)
+def line_terms(
+    curves: RiderCurves, layout: Layout, prices: Prices, window: Window, draft: Draft, reach_s: float
+) -> LineTerms:
+    """Return a draft's terms. Each trip's load is taken on the stretch where it is highest now.
+
+    A line is searched whole and has no connections, so `window` and `reach_s` mean nothing here.
+    """
+    draft, size = _in_service(layout, draft), len(draft.way)
+    previous, room = _previous(draft), 4 * size + 16 * len(draft.stock)
     while True:
         waits, loads = np.empty((room, 4), np.int64), np.empty((room, 4), np.int64)
-        waited, loaded = (
-            _wait_terms(draft, previous, waits),
-            _load_terms(curves, prices.crowding[:, 0].min(), draft, previous, loads),
-        )
+        waited = _wait_terms(draft, previous, waits)
+        loaded = _load_terms(curves, lowest_load(prices), draft, previous, loads)
         if min(waited, loaded) >= 0:
-            return Terms(waits[:waited], loads[:loaded], _triples(curves.busiest, draft, previous))
+            break
         room *= 4
+    waits, loads, triples = waits[:waited], loads[:loaded], _triples(curves.busiest, draft, previous)
+    width = 0
+    for rows in (waits, loads):
+        for i in range(len(rows)):
+            width = max(width, rows[i, 0] - rows[i, 1] if rows[i, 1] >= 0 else 0)
+    for i in range(len(triples)):
+        width = max(width, triples[i, 2] - triples[i, 0])
+    return LineTerms(waits, loads, triples, _load_variance(curves, prices, draft), width, 200 * size, 50 * size)
 
 
 @compiled
-def load_variance(railway: Railway, curves: RiderCurves, prices: Prices, draft: Draft) -> float:
+def _load_variance(curves: RiderCurves, prices: Prices, draft: Draft) -> float:
     """Return an estimate of the hours' load variance, in which a train counts for the hours that its gap lies in."""
     hours, stretches = curves.flow_sums.shape[1], curves.flow_sums.shape[2]
     trains, ahead_s = np.zeros((2, hours, stretches)), np.zeros((2, stretches)) - np.inf
     times_s, ways = draft.time_s, draft.way
-    firsts, lasts = served(railway, draft)
+    firsts, lasts = draft.first, draft.last
     for k in range(len(ways)):
         way, time_s = ways[k], times_s[k]
         hour = min(max(int(time_s / HOUR_S), 0), hours - 1)

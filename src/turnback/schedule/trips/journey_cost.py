@@ -1,0 +1,84 @@
+"""What a railway's terms cost at any times, with the slope and an estimate of the curvature."""
+
+from __future__ import annotations
+
+from turnback.basics.arrays import Floats
+from turnback.basics.compiled import compiled
+from turnback.schedule.trips.band import NewtonSystem, add_spring
+from turnback.schedule.trips.journey_terms import JourneyTerms, Walks
+from turnback.schedule.trips.journeys import caught
+from turnback.schedule.trips.prices import UNSERVED_S, Prices, crowding_at
+from turnback.schedule.trips.rider_groups import NONE, RiderGroups
+
+_CORNER_S = 10.0
+"""The wait at a change has a corner where the slowest walker just catches a train. It is taken to be this round."""
+_DRIFT = 2e-4
+"""The curvature, in riders a second, that keeps each trip near the time at which its terms were made."""
+
+
+@compiled
+def journey_cost(
+    groups: RiderGroups, prices: Prices, terms: JourneyTerms, time_s: Floats, system: NewtonSystem
+) -> float:
+    """Return the cost of the riders' waiting and crowding, and of the connections that are missed."""
+    slope, band, reach = system
+    price, gaps, connections, loads = prices.waiting_s, terms.gaps, terms.connections, terms.loads
+    cost = price * terms.constant
+    for k in range(len(time_s)):
+        moved_s = time_s[k] - terms.base_s[k]
+        cost += price * moved_s * (terms.slope[k] + _DRIFT * moved_s / 2)
+        slope[k] += price * (terms.slope[k] + _DRIFT * moved_s)
+        band[k, 0] += price * _DRIFT
+    for i, rate in enumerate(gaps.weight):
+        longer_s = time_s[gaps.later[i]] - time_s[gaps.earlier[i]] - gaps.least_s[i]
+        cost += price * rate * longer_s**2 / 2
+        add_spring(slope, band, reach, gaps.earlier[i], gaps.later[i], price * rate * longer_s, price * rate)
+    for i, riders in enumerate(connections.weight):
+        earlier, later = connections.earlier[i], connections.later[i]
+        short_s = connections.least_s[i] - (time_s[later] - time_s[earlier])
+        if short_s > 0:
+            # The spring gives way before any limit does, unless it could not then bear its own riders.
+            stiffness = min(prices.connection_stiffness * riders, max(prices.stiffness / 4, price * riders / 2))
+            cost += stiffness * short_s**2 / 2
+            add_spring(slope, band, reach, earlier, later, -stiffness * short_s, stiffness)
+    for i, rate in enumerate(loads.weight):
+        earlier, later = loads.earlier[i], loads.later[i]
+        own_cost, own_price, rise = crowding_at(prices, rate * (time_s[later] - time_s[earlier] + loads.least_s[i]))
+        cost += own_cost
+        add_spring(slope, band, reach, earlier, later, own_price * rate, rise * rate**2)
+    return cost + _walking(price, terms.walks, time_s, system)
+
+
+@compiled
+def _walking(price: float, walks: Walks, time_s: Floats, system: NewtonSystem) -> float:
+    """Return the waiting at changes with a spread of walks.
+
+    With slacks s0 < s1 < s2, and F(s) the share who walk in s, a rider's mean time to a train is
+    ``s2 - F(s1) (s2 - s1) - F(s0) (s1 - s0)``. The walk itself is no part of the wait.
+    """
+    slope, band, reach = system
+    cost = 0.0
+    for i, feeder in enumerate(walks.feeder):
+        weight, quickest_s, slowest_s = price * walks.riders[i], walks.quickest_s[i], walks.slowest_s[i]
+        before, taken, after = walks.trips[i, 0], walks.trips[i, 1], walks.trips[i, 2]
+        taken_s = time_s[taken] - time_s[feeder] + walks.offsets_s[i, 1]
+        before_s = time_s[before] - time_s[feeder] + walks.offsets_s[i, 0] if before != NONE else quickest_s
+        after_s = time_s[after] - time_s[feeder] + walks.offsets_s[i, 2] if after != NONE else UNSERVED_S + taken_s
+        early, in_time = caught(before_s, quickest_s, slowest_s), caught(taken_s, quickest_s, slowest_s)
+        mean_s = after_s - in_time * (after_s - taken_s) - early * (taken_s - before_s)
+        cost += weight * (mean_s - (quickest_s + slowest_s) / 2)
+
+        spread_s = slowest_s - quickest_s
+        steepness = max(after_s - taken_s, 0.0) / spread_s
+        force = in_time - early - steepness * (0 < in_time < 1) + (1 - in_time) * (after == NONE)
+        curvature = steepness / 2 / max(abs(taken_s - slowest_s), _CORNER_S)
+        add_spring(slope, band, reach, feeder, taken, weight * force, weight * curvature)
+        if before != NONE:
+            steepness = max(taken_s - before_s, 0.0) / spread_s
+            curvature = steepness / 2 / max(abs(before_s - slowest_s), _CORNER_S) * (early > 0)
+            add_spring(
+                slope, band, reach, feeder, before, weight * (early - steepness * (0 < early < 1)), weight * curvature
+            )
+        if after != NONE and in_time < 1:
+            add_spring(slope, band, reach, feeder, after, weight * (1 - in_time), 0.0)
+    return cost

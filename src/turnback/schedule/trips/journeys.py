@@ -1,0 +1,193 @@
+"""The best journey from each departure of a draft to each target, by a connection scan from the last to the first.
+
+A *leg* is a trip's run over one stretch. A departure is *worth taking* for a target if no later one on its board
+arrives sooner, each change counting as a delay. Riders take the first that is.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from turnback.basics.arrays import Floats, Ints, Singles
+from turnback.basics.compiled import compiled
+from turnback.schedule.trips.draft import Draft, Window
+from turnback.schedule.trips.layout import Layout, served
+from turnback.schedule.trips.rider_groups import NONE, RiderGroups
+
+STAY, ARRIVED = -1, -2
+SAME_PLATFORM = -1
+"""In place of a change: riders go on from the end of a trip by the next train of its way, with no walk."""
+SHARP_S = 30
+"""Where walks differ by less than this, all riders make a connection or none does."""
+_IN_SIGHT_S = 3300
+"""Journeys are followed on the trips within so long of a window."""
+
+
+class Legs(NamedTuple):
+    """The legs of the passenger trips that are in sight. Those of one trip follow each other."""
+
+    trip: Ints
+    stretch: Ints
+    onward: Ints
+    """STAY, unless the trip ends with this leg: then its way's next stretch, or ARRIVED at the way's end."""
+    leaves_s: Floats
+    arrives_s: Floats
+    order: Ints
+    """The legs by when they leave."""
+
+
+class Boards(NamedTuple):
+    """Each board's departures in order, in *slots* from `bounds[board]` on. Its last slot stands for no train."""
+
+    bounds: Ints
+    leg: Ints
+    leaves_s: Floats
+    best: Ints
+    """[slot, target]: the first slot from this one on that is worth taking."""
+
+
+class Journeys(NamedTuple):
+    """What riders on each leg do next, as [leg, target]."""
+
+    boards: Boards
+    next_slot: Ints
+    """STAY, ARRIVED, or the departure that the slowest of them change to."""
+    change: Ints
+    earlier_slot: Ints
+    """The one before it that is worth taking, if quicker walkers could come near to catching it; or NONE."""
+    waiting_s: Singles
+    """Their mean wait at all later changes."""
+
+
+@compiled
+def caught(slack_s: float, quickest_s: float, slowest_s: float) -> float:
+    """Return the share of riders who walk to a train in so many seconds."""
+    return min(max((slack_s - quickest_s) / (slowest_s - quickest_s), 0.0), 1.0)
+
+
+@compiled
+def legs_of(layout: Layout, window: Window, draft: Draft) -> Legs:
+    """Return the legs on which the riders of a window's trips may travel."""
+    tracks, (firsts, lasts) = layout.tracks, served(layout, draft)
+    count = 0
+    for k in range(len(firsts)):
+        if not window.from_s - _IN_SIGHT_S <= draft.time_s[k] <= window.until_s + _IN_SIGHT_S:
+            lasts[k] = firsts[k]
+        count += lasts[k] - firsts[k]
+    trip, stretch, onward = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
+    leaves_s, arrives_s, leg = np.empty(count), np.empty(count), 0
+    for k in range(len(firsts)):
+        way = draft.way[k]
+        for position in range(firsts[k], lasts[k]):
+            trip[leg], stretch[leg], onward[leg] = k, tracks.stretch[way, position], STAY
+            # A feed may give a run no time at all, and the scan must still meet a trip's legs in order.
+            leaves_s[leg] = draft.time_s[k] + tracks.departs_s[way, position] + 1e-6 * position
+            arrives_s[leg] = draft.time_s[k] + tracks.arrives_s[way, position + 1]
+            leg += 1
+        if lasts[k] > firsts[k]:
+            position = lasts[k] if lasts[k] < tracks.ends[way] or not tracks.is_ring[way] else 0
+            onward[leg - 1] = tracks.stretch[way, position] if position < tracks.ends[way] else ARRIVED
+    return Legs(trip, stretch, onward, leaves_s, arrives_s, _by_time(leaves_s))
+
+
+@compiled
+def _by_time(times_s: Floats) -> Ints:
+    """Return the order of some times: counted into minutes, and then put right within each."""
+    order = np.empty(len(times_s), np.int64)
+    if not len(times_s):
+        return order
+    start_s = times_s.min()
+    before = np.zeros(int((times_s.max() - start_s) / 60) + 2, np.int64)
+    for time_s in times_s:
+        before[int((time_s - start_s) / 60) + 1] += 1
+    for minute in range(1, len(before)):
+        before[minute] += before[minute - 1]
+    filled = before.copy()
+    for i, time_s in enumerate(times_s):
+        minute = int((time_s - start_s) / 60)
+        slot = filled[minute]
+        filled[minute] += 1
+        while slot > before[minute] and times_s[order[slot - 1]] > time_s:
+            order[slot] = order[slot - 1]
+            slot -= 1
+        order[slot] = i
+    return order
+
+
+@compiled
+def _empty_boards(groups: RiderGroups, legs: Legs) -> Boards:
+    bounds = np.zeros(groups.boards + 1, np.int64)
+    for stretch in legs.stretch:
+        bounds[stretch + 1] += 1
+        if groups.station_board[stretch] != NONE:
+            bounds[groups.station_board[stretch] + 1] += 1
+    for board in range(groups.boards):
+        bounds[board + 1] += bounds[board] + 1
+    slots = bounds[-1]
+    return Boards(bounds, np.empty(slots, np.int64), np.empty(slots), np.empty((slots, groups.targets), np.int32))
+
+
+@compiled
+def journeys_on(groups: RiderGroups, legs: Legs, reach_s: float) -> Journeys:
+    """Scan the legs. A sharp connection that is missed by no more than `reach_s` counts as made."""
+    count, targets, changes = len(legs.trip), groups.targets, groups.changes
+    boards = _empty_boards(groups, legs)
+    slot_leg, slot_s, best = boards.leg, boards.leaves_s, boards.best
+    arrival_s, best_s = np.empty((count, targets), np.float32), np.empty((len(slot_s), targets), np.float32)
+    next_slot, earlier_slot = np.empty((count, targets), np.int32), np.empty((count, targets), np.int32)
+    change_of, waiting_s = np.empty((count, targets), np.int32), np.empty((count, targets), np.float32)
+    head = boards.bounds[1:] - 1
+    for slot in head:
+        slot_leg[slot], slot_s[slot] = NONE, np.inf
+        for target in range(targets):
+            best[slot, target], best_s[slot, target] = slot, np.inf
+
+    for leg in legs.order[::-1]:
+        stretch, arrives_s, stays = legs.stretch[leg], legs.arrives_s[leg], legs.onward[leg] == STAY
+        for target in range(targets):
+            arrival_s[leg, target] = arrival_s[leg + 1, target] if stays else np.inf
+            waiting_s[leg, target] = waiting_s[leg + 1, target] if stays else 0
+            next_slot[leg, target] = STAY
+
+        first_change = changes.bounds[stretch]
+        for option in range(first_change - (legs.onward[leg] >= 0), changes.bounds[stretch + 1]):
+            change, board, quickest_s, slowest_s, penalty_s = SAME_PLATFORM, legs.onward[leg], 0.0, 0.0, 0.0
+            if option >= first_change:
+                change, board, penalty_s = option, changes.board[option], changes.penalty_s
+                quickest_s, slowest_s = changes.quickest_s[option], changes.slowest_s[option]
+            is_sharp, slot = slowest_s - quickest_s < SHARP_S, head[board]
+            while slot_s[slot] < arrives_s + slowest_s - reach_s * is_sharp:
+                slot += 1
+            for target in range(targets):
+                if not best_s[slot, target] + penalty_s < arrival_s[leg, target]:
+                    continue
+                taken, earlier = best[slot, target], slot - 1
+                wait_s = slot_s[taken] - arrives_s - (quickest_s + slowest_s) / 2 + waiting_s[slot_leg[taken], target]
+                while earlier >= head[board] and slot_s[earlier] > arrives_s and best[earlier, target] != earlier:
+                    earlier -= 1
+                if is_sharp or earlier < head[board] or slot_s[earlier] <= arrives_s:
+                    earlier = NONE
+                else:
+                    sooner_s = slot_s[taken] - slot_s[earlier] + waiting_s[slot_leg[taken], target]
+                    sooner_s -= waiting_s[slot_leg[earlier], target]
+                    wait_s -= caught(slot_s[earlier] - arrives_s, quickest_s, slowest_s) * sooner_s
+                arrival_s[leg, target], waiting_s[leg, target] = best_s[slot, target] + penalty_s, wait_s
+                next_slot[leg, target], earlier_slot[leg, target], change_of[leg, target] = taken, earlier, change
+
+        for target in (groups.stretch_target[stretch], groups.station_target[stretch]):
+            if target != NONE:
+                # Whole seconds keep equal journeys equal, whatever penalties are added to them in whichever order.
+                arrival_s[leg, target], waiting_s[leg, target], next_slot[leg, target] = np.rint(arrives_s), 0, ARRIVED
+
+        for board in (stretch, groups.station_board[stretch]):
+            if board != NONE:
+                head[board] -= 1
+                slot = head[board]
+                slot_leg[slot], slot_s[slot] = leg, legs.leaves_s[leg]
+                for target in range(targets):
+                    own_s, later_s = arrival_s[leg, target], best_s[slot + 1, target]
+                    best[slot, target] = slot if own_s <= later_s and own_s < np.inf else best[slot + 1, target]
+                    best_s[slot, target] = min(own_s, later_s)
+    return Journeys(boards, next_slot, change_of, earlier_slot, waiting_s)

@@ -1,0 +1,86 @@
+"""What the search minimises: the scenario's weights, and the prices that steer it in proportion to them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from turnback.basics.clock import HOUR_S
+from turnback.basics.compiled import compiled
+from turnback.model.day import Day
+from turnback.model.problem import Weights
+
+UNSERVED_S = 3600.0
+"""An unserved rider counts as so much waiting."""
+WATCHED_LOAD = 0.7
+"""A trip's load is a term if it is over this share of the limit, since retiming may raise it."""
+_UNEVENNESS, _STIFFNESS = 5, 30
+"""As multiples of what it costs to move a train by a second at the peak."""
+_CONNECTION_STIFFNESS = 40
+"""For each rider, so that missing a connection by a few seconds costs about as much as waiting for the next train."""
+
+
+class Tier(NamedTuple):
+    """Past a `load`, the price of one more rider rises to `price` over `span` more riders."""
+
+    load: float
+    price: float
+    span: float
+
+
+class Prices(NamedTuple):
+    """The first three are the scenario's weights."""
+
+    waiting_s: float
+    km: float
+    balance: float
+    capacity: float
+    crowding: tuple[Tier, Tier]
+    unevenness: float
+    stiffness: float
+    """While times are real numbers, missing a limit by s seconds costs half this times s squared."""
+    connection_stiffness: float
+    """The same for each rider of a timed connection."""
+
+
+def prices_of(day: Day, peak_rate: float) -> Prices:
+    """Return the prices of a day on which riders come to the busiest trains at `peak_rate` a second."""
+    weights, capacity = day.weights, float(day.trains.capacity)
+    # Beside a km, crowding never costs less than it does with the default weights.
+    usual_s = max(weights.waiting, weights.distance * Weights.waiting / Weights.distance, 1e-3) / HOUR_S
+    peak = usual_s * max(peak_rate, 0.05)
+    limit, full = capacity * day.trains.max_load, 0.98 * capacity
+    over_limit = Tier(limit, price=usual_s * 1200, span=0.6 * limit)
+    # Riders who are left behind wait for several trains where those are all full.
+    over_capacity = Tier(full, price=usual_s * 2400, span=0.15 * full)
+    waiting_s = max(weights.waiting / HOUR_S, usual_s * 1e-4)
+    return Prices(
+        waiting_s=waiting_s,
+        km=float(weights.distance),
+        balance=float(weights.balance),
+        capacity=capacity,
+        crowding=(over_limit, over_capacity),
+        unevenness=_UNEVENNESS * peak,
+        stiffness=_STIFFNESS * peak,
+        connection_stiffness=_CONNECTION_STIFFNESS * waiting_s,
+    )
+
+
+@compiled
+def lowest_load(prices: Prices) -> float:
+    """Return the load from which crowding has a price."""
+    return min(prices.crowding[0].load, prices.crowding[1].load)
+
+
+@compiled
+def crowding_at(prices: Prices, load: float) -> tuple[float, float, float]:
+    """Return what a train's load costs, the price of one more rider, and about how fast that price rises."""
+    cost, price, rise = 0.0, 0.0, 0.0
+    for tier in prices.crowding:
+        over = load - tier.load
+        if over > 0:
+            rising = min(over, tier.span)
+            own_price = tier.price * rising / tier.span
+            cost += own_price * (over - rising / 2)
+            price += own_price
+            rise += own_price / over
+    return cost, price, rise

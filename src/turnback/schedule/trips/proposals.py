@@ -1,0 +1,141 @@
+"""A proposal: a few moves together, with the trains put where the result needs them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from turnback.basics.arrays import Ints
+from turnback.basics.compiled import compiled
+from turnback.schedule.trips import moves
+from turnback.schedule.trips.choosing import ODDS, chance, draw
+from turnback.schedule.trips.draft import BEYOND, Draft, in_order, joined
+from turnback.schedule.trips.layout import Layout
+from turnback.schedule.trips.turns import stock_needed
+
+ADD, DROP, TURN, SWAP, PATTERN, STOCK, OPEN, CYCLE, TRIM, SHIFT, NONE = range(11)
+
+_HOURS_GRACE_S = 150
+"""A move may put a passenger trip this far outside the hours of service, for retiming to bring it in."""
+
+
+def recipes_for(layout: Layout, is_line: bool) -> Ints:
+    """Return the moves that are tried together. Those that pay more often are listed more often."""
+    single = 3 * [ADD, DROP, CYCLE] + [STOCK]
+    pairs = [(ADD, DROP), (ADD, DROP), (CYCLE, CYCLE)]
+    if not layout.tracks.is_ring[: layout.planned].all():
+        single += [OPEN] + (3 * [TURN] + 5 * [PATTERN, SWAP] if is_line else [TURN, TURN, SWAP, PATTERN])
+        pairs += [(TURN, TURN), (ADD, TURN), (DROP, TURN)]
+        pairs += 2 * is_line * [(PATTERN, ADD), (PATTERN, DROP), (TURN, SWAP), (SWAP, SWAP)]
+    if layout.options.empty_parts:
+        single += [TRIM, TRIM] if is_line else [TRIM]
+        pairs += is_line * [(TRIM, TURN), (TRIM, DROP)]
+    if not is_line:
+        single += 14 * [SHIFT]
+        pairs += 3 * [(SHIFT, SHIFT)]
+    return np.array([*((move, NONE) for move in single), *pairs], dtype=np.int64)
+
+
+@compiled
+def _any_depot(berths: Ints, stock: Ints, change: int) -> int:
+    """Return a place whose stock can change by so much, or -1."""
+    chosen, seen = -1, 0
+    for place in range(len(stock)):
+        if 0 <= stock[place] + change <= berths[place]:
+            seen += 1
+            chosen = place if draw(seen) == 0 else chosen
+    return chosen
+
+
+@compiled
+def _move_stock(layout: Layout, stock: Ints) -> None:
+    """Let a train spend the night at another depot."""
+    giver = _any_depot(layout.places.berths, stock, -1)
+    if giver >= 0:
+        stock[giver] -= 1
+    for _ in range(1 + draw(2)):
+        taker = _any_depot(layout.places.berths, stock, 1)
+        if taker >= 0 and stock.sum() < layout.fleet:
+            stock[taker] += 1
+
+
+@compiled
+def _restock(layout: Layout, draft: Draft) -> None:
+    """Put the trains where the draft's times need them, as far as the fleet goes."""
+    stock, berths = draft.stock, layout.places.berths
+    needed = stock_needed(layout, draft, 10 + 90 * np.random.random())
+    for place in range(len(stock)):
+        stock[place] = max(stock[place], min(needed[place], berths[place]))
+    while stock.sum() > layout.fleet:
+        giver = _any_depot(berths, stock, -1)
+        for place in range(len(stock)):
+            giver = place if stock[place] - needed[place] > max(stock[giver] - needed[giver], 0) else giver
+        stock[giver] -= 1
+
+
+@compiled
+def _within_hours(layout: Layout, draft: Draft) -> None:
+    """Make each trip run empty where it is outside the hours of service."""
+    earliest_s, latest_s = layout.hours
+    for k in range(len(draft.way)):
+        way, late_s, early_s = draft.way[k], draft.time_s[k] - _HOURS_GRACE_S, draft.time_s[k] + _HOURS_GRACE_S
+        start, end = max(draft.first[k], draft.boards[k]), min(draft.last[k], draft.alights[k])
+        while start < end and (early_s < earliest_s[way, start] or late_s > latest_s[way, start]):
+            start += 1
+            draft.boards[k] = start if start < end else BEYOND
+        for position in range(start, end):
+            if late_s > latest_s[way, position]:
+                draft.alights[k] = position
+                break
+
+
+@compiled
+def _one_move(layout: Layout, draft: Draft, time_s: float, move: int) -> Draft:
+    if move == ADD:
+        return moves.add_round(layout, draft, time_s)
+    if move == DROP:
+        return moves.drop_round(layout, draft, time_s)
+    if move == TURN:
+        return moves.move_turn(layout, draft, time_s)
+    if move == SWAP:
+        return moves.swap_ends(layout, draft, time_s)
+    if move == PATTERN:
+        return moves.repattern(layout, draft, time_s)
+    if move == CYCLE:
+        return moves.change_cycle(layout, draft, time_s)
+    if move == TRIM:
+        return moves.trim(layout, draft, time_s)
+    if move == SHIFT:
+        return moves.shift(layout, draft, time_s)
+    return moves.open_from_depot(layout, draft) if move == OPEN else draft
+
+
+@compiled
+def propose(layout: Layout, free: Draft, held: Draft, recipe: Ints, wanted_s: float) -> Draft:
+    """Return the whole draft after a recipe's moves on its `free` trips, which are not changed in place.
+
+    The moves are mostly at about one time of day: `wanted_s`, unless that is NaN.
+    """
+    size = len(free.way)
+    time_s = free.time_s[draw(size)]
+    if not np.isnan(wanted_s):
+        time_s = wanted_s
+    elif recipe[0] == TRIM:
+        # Empty parts are for bringing trains out and taking them in, so they lie near the ends of the day.
+        inwards = draw(min(layout.fleet, size))
+        time_s = free.time_s[inwards if chance(0.5) else size - 1 - inwards]
+    elif chance(ODDS.at_end_of_day):
+        time_s = free.time_s[0] if chance(0.5) else free.time_s[-1]
+    for move in recipe:
+        if move != NONE and len(free.way):
+            elsewhere_s = free.time_s[draw(len(free.way))]
+            free = _one_move(layout, free, time_s, move)
+            time_s = time_s + 1800 * (2 * np.random.random() - 1) if chance(ODDS.nearby) else elsewhere_s
+    free = in_order(free, 0)
+    if layout.options.empty_parts:
+        _within_hours(layout, free)
+    draft = joined(free, held) if len(held.way) else free
+    if recipe[0] == STOCK:
+        _move_stock(layout, draft.stock)
+    if recipe[0] == OPEN or chance(ODDS.restock):
+        _restock(layout, draft)
+    return draft

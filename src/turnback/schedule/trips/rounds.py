@@ -1,0 +1,108 @@
+"""One round of annealing on two cores: two chains on a line, and one chain in two windows at a time on a railway.
+
+Following a railway's journeys for the whole day after each move would be too slow, and a move changes little beyond
+the hour or two around it.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from turnback.basics.clock import HOUR_S
+from turnback.schedule.trips.annealing import MADE_S, Model, Round, Settled, anneal, rank, settled
+from turnback.schedule.trips.budget import Budget, excess_km, km_of_draft, used_km
+from turnback.schedule.trips.draft import Draft, Window, joined, part
+from turnback.schedule.trips.limits import limits_of, misses_s
+from turnback.schedule.trips.proposals import recipes_for
+from turnback.schedule.trips.rider_curves import RiderCurves
+from turnback.schedule.trips.rounding import whole_times
+
+CHAINS = 2
+SLACK_S = 5
+"""The springs are stiff enough if no limit is missed by more than this."""
+_WINDOW_S = 2 * HOUR_S
+_MOST_SETTLINGS, _LEAST_SAVING = 30, 1e-4
+_RAILWAY_WORK = 2
+"""A railway gets so many times a line's work."""
+
+Ends = list[tuple[Settled, Settled]]
+"""Where each chain ends, and the best day that it saw."""
+
+
+def one_round(pool: Executor, model: Model, chains: Sequence[Settled], plans: Sequence[Round]) -> Ends:
+    """Anneal for a round. The result does not depend on how many cores the pool has."""
+    if isinstance(model.demand, RiderCurves):
+        return list(pool.map(partial(anneal, model, recipes_for(model.layout, is_line=True)), chains, plans))
+    # Two different starts are each swept, until the chains have met.
+    starts = chains[:1] if chains[0] is chains[1] else chains
+    ends = [
+        _sweep(pool, model, start, plan._replace(work=plan.work // len(starts)))
+        for start, plan in zip(starts, plans, strict=False)
+    ]
+    better = partial(min, key=partial(rank, model.prices, plans[0].budget))
+    return [(end, better(start, end)) for start, end in zip(starts, ends, strict=True)] * (CHAINS // len(starts))
+
+
+def _sweep(pool: Executor, model: Model, start: Settled, plan: Round) -> Settled:
+    """Anneal each window of the day, the morning's beside the evening's, and then retime the whole."""
+    rng, draft, km = np.random.default_rng(plan.seed), start.draft, start.km
+    first_s, last_s = draft.time_s[draft.free][[0, -1]]
+    edges_s = np.arange(first_s + rng.uniform(0.4, 1.4) * _WINDOW_S, last_s - 0.4 * _WINDOW_S, _WINDOW_S).round()
+    windows = [Window(*ends_s) for ends_s in itertools.pairwise([-math.inf, *edges_s.tolist(), math.inf])]
+    half = math.ceil(len(windows) / 2) if len(windows) > 4 else len(windows)
+    work = _RAILWAY_WORK * plan.work // half
+    for number in rng.permutation(half).tolist():
+        together = windows[number::half]
+        # Windows that are searched together share what is left of the budget, or what must be saved.
+        left_km = plan.budget.total_km - used_km(plan.budget, km)
+        budget = Budget(used_km(plan.budget, km) + left_km / len(together), plan.budget.empty_km)
+        plans = [plan._replace(seed=int(rng.integers(2**31)), work=work, budget=budget) for _ in together]
+        only_repair = not start.runs and not excess_km(plan.budget, km)
+        ends = list(pool.map(partial(_anneal_window, model, draft, only_repair), together, plans))
+        draft = _merged(model, draft, ends, start.runs)
+        km = km_of_draft(model.layout, draft)
+    end = well_settled(model, draft)
+    return end if end.runs or not start.runs else start
+
+
+def well_settled(model: Model, draft: Draft, reach_s: float = MADE_S) -> Settled:
+    """Retime again and again. A railway's terms hold only near the times that they were made at, so it moves slowly."""
+    best = settled(model, draft, reach_s)
+    for _ in range(0 if isinstance(model.demand, RiderCurves) else _MOST_SETTLINGS):
+        again = settled(model, best.draft)
+        if (not again.runs, again.cost) > (not best.runs, (1 - _LEAST_SAVING) * best.cost):
+            break
+        best = again
+    return best
+
+
+def _anneal_window(model: Model, draft: Draft, only_repair: bool, window: Window, plan: Round) -> tuple[Draft, Settled]:
+    """Return the draft with the window's trips alone free, and where the annealing of those ends."""
+    model = model._replace(window=window)
+    draft = draft._replace(free=draft.free & (window.from_s <= draft.time_s) & (draft.time_s < window.until_s))
+    now = settled(model, draft)
+    missed_s = misses_s(limits_of(model.layout, window, now.draft), now.draft.time_s)[now.draft.free]
+    if len(missed_s) < 2 or not now.cost < np.inf or (only_repair and missed_s.max() < SLACK_S):
+        return draft, now
+    return draft, anneal(model, recipes_for(model.layout, is_line=False), now, plan)[0]
+
+
+def _merged(model: Model, draft: Draft, ends: Sequence[tuple[Draft, Settled]], must_run: bool) -> Draft:
+    """Return the draft with all the windows' new trips, or else one window's, if the whole can then be run."""
+    for chosen in (ends, ends[:1], ends[-1:]):
+        replaced = np.logical_or.reduce([before.free for before, _ in chosen])
+        stock = draft.stock + sum(after.draft.stock - draft.stock for _, after in chosen)
+        new = part(draft._replace(free=replaced, stock=stock), False)
+        for _, after in chosen:
+            new = joined(new, part(after.draft, True))
+        new = new._replace(free=new.way < model.layout.planned)
+        is_housed = stock.sum() <= model.layout.fleet and ((stock >= 0) & (stock <= model.layout.places.berths)).all()
+        if is_housed and (not must_run or len(whole_times(limits_of(model.layout, model.window, new), new.time_s))):
+            return new
+    return draft

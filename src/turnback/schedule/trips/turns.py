@@ -1,0 +1,72 @@
+"""Which trips end and start at each place, and the trains that takes.
+
+At each place, trains leave in the order in which they came. No other order needs fewer trains or shorter stands.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from turnback.basics.arrays import Floats, Ints
+from turnback.basics.compiled import compiled
+from turnback.schedule.trips.draft import Draft
+from turnback.schedule.trips.layout import NOWHERE, Layout
+
+
+class Turns(NamedTuple):
+    """The trips that end, and that start, at each place in order of time: from `bounds[place]` to the next bound."""
+
+    bounds: Ints
+    ending: Ints
+    ended_s: Floats
+    starting: Ints
+    starts_s: Floats
+
+
+@compiled
+def _by_place(draft: Draft, positions: Ints, place_at: Ints, offsets_s: Floats) -> tuple[Ints, Ints, Floats]:
+    ways, places = draft.way, len(draft.stock)
+    bounds = np.zeros(places + 1, np.int64)
+    for k in range(len(ways)):
+        place = place_at[ways[k], positions[k]]
+        if place != NOWHERE:
+            bounds[place + 1] += 1
+    for place in range(places):
+        bounds[place + 1] += bounds[place]
+    trips, times_s, filled = np.empty(bounds[-1], np.int64), np.empty(bounds[-1]), bounds.copy()
+    for k in range(len(ways)):
+        place = place_at[ways[k], positions[k]]
+        if place == NOWHERE:
+            continue
+        time_s, slot = draft.time_s[k] + offsets_s[ways[k], positions[k]], filled[place]
+        filled[place] += 1
+        while slot > bounds[place] and times_s[slot - 1] > time_s:
+            trips[slot], times_s[slot] = trips[slot - 1], times_s[slot - 1]
+            slot -= 1
+        trips[slot], times_s[slot] = k, time_s
+    return bounds, trips, times_s
+
+
+@compiled
+def turns_of(layout: Layout, draft: Draft) -> Turns:
+    """Return the trips at each place. A train stands from the end of one trip's last dwell to the next one's first."""
+    tracks = layout.tracks
+    bounds, ending, ended_s = _by_place(draft, draft.last, tracks.place, tracks.departs_s)
+    _, starting, starts_s = _by_place(draft, draft.first, tracks.place, tracks.arrives_s)
+    return Turns(bounds, ending, ended_s, starting, starts_s)
+
+
+@compiled
+def stock_needed(layout: Layout, draft: Draft, grace_s: float) -> Ints:
+    """Return the trains that each place must start with, if a turnaround may be `grace_s` short."""
+    turns, needed = turns_of(layout, draft), np.zeros(len(draft.stock), np.int64)
+    for place in range(len(needed)):
+        ready, end = turns.bounds[place], turns.bounds[place + 1]
+        for j in range(turns.bounds[place], end):
+            due_s = turns.starts_s[j] - layout.places.turn_s[place] + grace_s
+            while ready < end and turns.ended_s[ready] <= due_s:
+                ready += 1
+            needed[place] = max(needed[place], j + 1 - ready)
+    return needed
