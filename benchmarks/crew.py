@@ -6,7 +6,7 @@ from pathlib import Path
 
 import turnback
 from benchmarks.measure import BENGALURU, TURNBACK, process, run, verdict
-from benchmarks.today import SCENARIO
+from benchmarks.today import PURPLE
 
 DATE = "2025-08-12"
 
@@ -26,14 +26,14 @@ def duties(name, scenario, timetable, day_s):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "timetable.csv"
-        turnback.crew(turnback.load(SCENARIO))  # compiles
+        turnback.crew(turnback.load(PURPLE))  # compiles
         for line in ("purple", "green"):
             (day := turnback.day(turnback.load(BENGALURU / f"{line}.toml", date=DATE))).write(folder)
             duties(line, BENGALURU / f"{line}.toml", path, day.solve_s)
-        (day := turnback.day(turnback.load(SCENARIO))).write(folder)
+        (day := turnback.day(turnback.load(PURPLE))).write(folder)
         for name, timetable in (("Purple on the operator's km", path), ("the operator's", None)):
-            duties(name, SCENARIO, timetable, day.solve_s)
-            found = turnback.simulate(turnback.load(SCENARIO, date=DATE), timetable).to_dict()
+            duties(name, PURPLE, timetable, day.solve_s)
+            found = turnback.simulate(turnback.load(PURPLE, date=DATE), timetable).to_dict()
             traction = found["energy"]["traction_kwh"] / found["train_km"] / 6
             print(
                 f"       {found['energy_kwh']:,.0f} kWh, {found['train_km']:,.0f} km; traction {traction:.2f} a car-km"

@@ -10,7 +10,9 @@ import turnback
 from benchmarks.measure import BENGALURU, TURNBACK, process, run, verdict
 from tests.files import DATA
 from tests.lines import day_of, random_problem
-from turnback.schedule.trips.planner import Task, open_search, plan_trips
+from turnback.schedule.trips.openings import open_search
+from turnback.schedule.trips.planner import plan_trips
+from turnback.schedule.trips.task import Task
 from turnback.timetable.riders import riders_of
 
 DATE = "2025-08-12"

@@ -5,7 +5,7 @@ import tempfile
 
 import turnback
 from benchmarks.measure import run, timed, verdict
-from benchmarks.today import SCENARIO
+from benchmarks.today import PURPLE
 from tests.browser import chromium
 from tests.pages import opened, serving
 
@@ -35,12 +35,12 @@ def measure(page, panel, name, actions, target_s, peer_s):
 
 
 def main():
-    scenario = turnback.load(SCENARIO)
+    scenario = turnback.load(PURPLE)
     plan_s = timed(lambda: turnback.plan(scenario.with_settings({"trains.fleet": 34})), 5)[1]
     simulate_s = timed(lambda: turnback.simulate(scenario), 5)[1]
     with (
         tempfile.TemporaryDirectory() as folder,
-        serving(folder, SCENARIO) as server,
+        serving(folder, PURPLE) as server,
         chromium() as browser,
         opened(browser, server.address) as page,
     ):

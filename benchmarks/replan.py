@@ -9,7 +9,7 @@ import numpy as np
 
 import turnback
 from benchmarks.measure import BENGALURU, TURNBACK, process, run, verdict
-from benchmarks.today import SCENARIO, WEEKDAYS
+from benchmarks.today import AUGUST, PURPLE
 from turnback.basics.clock import hhmm
 
 DATE, INCIDENTS = "2025-08-12", 100
@@ -56,12 +56,12 @@ def incidents(line, folder):
 
 
 def delays(folder):
-    scenario = turnback.load(SCENARIO)
+    scenario = turnback.load(PURPLE)
     for recovery_s in (0, 60):
         turnback.day(scenario.with_settings({"line.turnaround_s": scenario.line.turnaround_s + recovery_s})).write(
             folder
         )
-        dated = [scenario.with_settings({"demand.date": date}) for date in WEEKDAYS]
+        dated = [scenario.with_settings({"demand.date": date}) for date in AUGUST]
         for delay_s in (2, 5):
             days = [
                 turnback.simulate(
