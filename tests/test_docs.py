@@ -28,6 +28,7 @@ def test_python_examples(page, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_commands(page, tmp_path):
     """Planned days are cut down to the morning peak. The README's first command is run whole by the next test."""
     for line in "".join(blocks(page, "sh")).splitlines():

@@ -103,6 +103,7 @@ def test_purples_published_timetable_against_a_separate_simulation():
 
 
 @pytest.mark.parametrize("line", ["purple", "green"])
+@pytest.mark.slow
 def test_a_real_day(line):
     assert_sound(result := turnback.day(turnback.load(PEAK.with_name(f"{line}.toml")), mode="integer"))
     assert result.left_behind <= 0.02 * result.passengers

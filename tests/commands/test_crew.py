@@ -170,6 +170,7 @@ def test_a_slow_train_is_warned_of(folder, planned):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_operators_feed_is_crewed_near_its_bound(tmp_path):
     result = turnback.crew(turnback.load(DATA / "bengaluru" / "purple-today.toml", date="2025-08-12"))
     assert result.duties <= 1.03 * result.lower_bound

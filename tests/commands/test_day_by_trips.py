@@ -153,6 +153,7 @@ def test_too_few_trains_for_the_crowds_give_a_day_and_the_fleet_that_would_do(fo
         ({"day__max_train_km": 50}, "max_train_km"),
     ],
 )
+@pytest.mark.slow
 def test_no_runnable_day_says_why_and_what_helps(folder, keys, conflict):
     scenario = folder.hourly([0.3, -0.3], **keys)
     result = turnback.day(scenario, effort="quick")
@@ -191,6 +192,7 @@ def test_lines_that_have_a_known_good_timetable(proof):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_operators_timetable_is_beaten_on_a_later_day(tmp_path):
     path = DATA / "bengaluru" / "purple-today.toml"
     quick(turnback.load(path)).write(tmp_path)

@@ -167,6 +167,7 @@ def take_away(page, out):
     return out / "scenario"
 
 
+@pytest.mark.slow
 def test_the_six_steps(chromium, inputs, tmp_path):
     digests = [hashlib.sha256(path.read_bytes()).digest() for path in inputs]
     with serving(tmp_path / "workspace") as server, opened(chromium, server.address) as page:

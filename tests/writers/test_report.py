@@ -104,6 +104,7 @@ def assert_clean(chromium, result, out, charts):
 
 @pytest.mark.usefixtures("brief_replanning")
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_every_report_draws_cleanly_and_keeps_names_as_text(chromium, awkward, tmp_path, command):
     run, charts = COMMANDS[command]
     text = assert_clean(chromium, run(awkward), tmp_path / "out", charts)
@@ -145,6 +146,7 @@ def test_the_contents_stay_in_view_and_lead_to_each_part(chromium, days_report, 
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_real_lines(chromium, tmp_path):
     assert "Hosahalli" in assert_clean(chromium, turnback.plan(turnback.load(PEAK)), tmp_path / "purple", 4)
     assert "车站30" in assert_clean(chromium, turnback.plan(mathorcup(tmp_path)), tmp_path / "chinese", 4)

@@ -107,6 +107,7 @@ def test_only_the_promises_that_are_asked_for_are_kept():
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("less", ["trains", "km"])
+@pytest.mark.slow
 def test_with_too_little_for_the_gaps_the_first_and_last_trains_are_still_kept(seed, less):
     task, today = running_today(seed)
     task = task.with_day(rules=Rules(120, 2400))
