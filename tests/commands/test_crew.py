@@ -32,6 +32,7 @@ def planned(folder):
     return scenario
 
 
+@pytest.mark.slow
 def test_the_files_agree_with_each_other_and_with_the_feed(folder, planned):
     out = folder.path / "crew"
     done = run("crew", folder.toml, folder.path / "day" / "timetable.csv", "--json", "--out", out)

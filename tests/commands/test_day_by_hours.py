@@ -39,6 +39,7 @@ def assert_sound(result):
     ],
     ids=lambda keys: next(iter(keys)),
 )
+@pytest.mark.slow
 def test_limits_and_odd_settings(folder, keys):
     assert_sound(by_hours(folder.hourly(TIDAL, **keys)))
 

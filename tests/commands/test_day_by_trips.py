@@ -70,6 +70,7 @@ def test_the_paired_day_is_planned_once_and_only_when_it_is_read(folder, monkeyp
     assert len(calls) == 1
 
 
+@pytest.mark.slow
 def test_the_seed_sets_the_day_on_any_number_of_cores(folder):
     folder.hourly(TIDAL)
     written = []
@@ -185,6 +186,7 @@ def test_days_at_midnight(folder, first_hour):
 @pytest.mark.parametrize(
     "proof", sorted((DATA.parent / "cases" / "day").glob("*/proof.csv")), ids=lambda p: p.parent.name
 )
+@pytest.mark.slow
 def test_lines_that_have_a_known_good_timetable(proof):
     scenario = turnback.load(proof.with_name("scenario.toml"))
     ours, known = (20 * r.waiting_h + 12 * r.train_km for r in (quick(scenario), turnback.simulate(scenario, proof)))

@@ -38,6 +38,7 @@ def test_the_new_timetable_passes_check_and_can_be_replanned(folder, mode, incid
     assert turnback.check(scenario, folder.path / "newer" / "timetable.csv").faults == ()
 
 
+@pytest.mark.slow
 def test_the_command(folder):
     _, path = written(folder)
     words = ("replan", folder.toml, path, "--at", "08:30", "--minutes", 45, "--block", "Centre", "--to", "Dock")
@@ -80,6 +81,7 @@ def test_what_is_refused(planned, incident, words):
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_operators_feed():
     scenario = turnback.load(DATA / "bengaluru" / "purple-today.toml", date="2025-08-12")
     calm = turnback.simulate(scenario, delays=True, runs=1, delay_s=0).delays

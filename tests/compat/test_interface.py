@@ -78,6 +78,7 @@ def breaks(old, new):
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_nothing_released_is_broken(release):
     assert breaks(json.loads(release.read_text("utf-8")), describe()) == []
 

@@ -35,6 +35,7 @@ def test_whole_trains_equal_brute_force(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_every_mode_equals_scip(kind, seed):
     problem = random_problem(100 + seed, kind, min_headway_s=150)
     for scope in (Scope(), Scope("ratio"), Scope("flexible"), Scope("flexible", True), Scope("flexible", False, True)):

@@ -145,6 +145,7 @@ def random_incident(rng, timetable, after_s=0):
 
 @pytest.mark.usefixtures("brief_replanning")
 @pytest.mark.parametrize("seed", range(32))
+@pytest.mark.slow
 def test_any_incident_on_an_ordinary_line_and_another_after_it(seed):
     day, rng = ordinary_day(seed, hours=5), np.random.default_rng(seed)
     timetable = planned(day, short_turns=seed % 5 > 0)[0].timetable

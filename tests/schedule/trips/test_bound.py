@@ -47,6 +47,7 @@ def bounds(day, riders, most_km=math.inf):
     ("stations", "homes", "steps", "last_step"),
     [(2, [0], 12, 16), (3, [0], 12, 17), (2, [0, 0], 6, 8), (2, [0, 1], 6, 8), (3, [0, 2], 3, 6)],
 )
+@pytest.mark.slow
 def test_no_timetable_of_a_tiny_line_beats_the_bound(seed, stations, homes, steps, last_step):
     day = tiny_day(seed, stations, homes, steps)
     riders = riders_of(day)

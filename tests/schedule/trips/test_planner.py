@@ -22,6 +22,7 @@ def planned(day, **options):
 
 
 @pytest.mark.parametrize("seed", range(100))
+@pytest.mark.slow
 def test_an_ordinary_line_has_a_day_that_keeps_every_rule_and_the_bound(seed):
     day, short_turns = ordinary_day(seed), seed % 5 > 0
     scored, bound = planned(day, short_turns=short_turns)

@@ -85,6 +85,7 @@ def test_on_todays_trains_and_km_every_promise_is_kept_and_riders_are_no_worse_o
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_day_that_is_hard_to_beat_is_not_made_worse(seed):
     task, today = running_today(seed)
     best = planned(replace(task, effort=Effort(12, 400_000)), today)
