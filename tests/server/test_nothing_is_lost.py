@@ -175,6 +175,24 @@ def test_a_second_closure_is_added_to_the_first(page, tmp_path):
     assert "from 07:10 for 30 minutes" in table and "from 08:10 for 30 minutes" in table
 
 
+def test_a_number_that_is_half_typed_outlasts_the_answer_that_was_on_its_way(page):
+    set_control(page, "trains.capacity", "900")
+    with page.expect_response("**/setup"):
+        tab(page, "start")
+    steps.ready(page)
+    held = []
+    page.route("**/period", lambda route: held.append(route), times=1)
+    with page.expect_request("**/period"):
+        tab(page, "period")
+    fleet = control(page, "trains.fleet")
+    fleet.fill("1")
+    with page.expect_response("**/change"):
+        held[0].continue_()
+    with page.expect_response("**/change"):
+        page.keyboard.type("2")
+    expect(fleet).to_have_value("12")
+
+
 def test_warnings_end_with_their_causes_and_unlike_periods_are_named(page):
     expect(page.locator("#setup")).to_contain_text("No period is chosen, so this is the busiest, 08:00-09:00")
     keep(page, "peak")

@@ -1,6 +1,6 @@
 // The settings that a planner turns. Each control is one key of the scenario.
 
-import { app, change } from "./app.js";
+import { app, change, same } from "./app.js";
 import { $, button, chip, el, put, select } from "./dom.js";
 
 const scaled = (factor, zero = 0) => ({ show: (value) => value * factor - zero, read: (shown) => (shown + zero) / factor });
@@ -38,21 +38,25 @@ const CONTROLS = Object.values(GROUPS).flat();
 const set = (key, value) => change({ settings: { [key]: value } });
 const tidy = (value) => Number(value.toFixed(6));
 
-let drawn = [];
+let drawn = [], drawnFor = null;
 const changes = el("div");
 
-/** Make the controls, for a line's first answer. */
+/** Fit the controls to a line's first answer. They are made anew only if they must be, as one may be half typed in. */
 export function makeControls(answer) {
-  drawn = [];
-  const control = (each) => {
-    const { inputs, show } = (each.make ?? number)(each, answer), id = `set-${each.key}`;
-    if (!inputs) return null;
-    inputs[0].id = id;
-    const element = el("div", { class: "control" }, el("label", { for: id }, each.label), inputs);
-    drawn.push({ key: each.key, element, show });
-    return element;
-  };
-  put($("controls"), Object.entries(GROUPS).map(([title, own]) => [el("h3", {}, title), own.map(control)]), changes);
+  if (!same(drawnFor, answer.choices)) {
+    drawn = [];
+    drawnFor = answer.choices;
+    const control = (each) => {
+      const { inputs, show, fit } = (each.make ?? number)(each, answer), id = `set-${each.key}`;
+      if (!inputs) return null;
+      inputs[0].id = id;
+      const element = el("div", { class: "control" }, el("label", { for: id }, each.label), inputs);
+      drawn.push({ key: each.key, element, show, fit });
+      return element;
+    };
+    put($("controls"), Object.entries(GROUPS).map(([title, own]) => [el("h3", {}, title), own.map(control)]), changes);
+  }
+  for (const { key, fit } of drawn) fit?.(answer.values[key]);
 }
 
 /** Show the values that an answer was worked out with, and list the changes that have no control. */
@@ -75,17 +79,20 @@ export function showValues({ values }) {
   );
 }
 
-function number({ key, label, step = 1, slider, mayBeEmpty, show = Number, read = Number }, { values }) {
+function number({ key, label, step = 1, slider, mayBeEmpty, show = Number, read = Number }) {
   const oninput = ({ target }) => {
     if (target.value === "") return mayBeEmpty && set(key, null);
     for (const other of inputs) if (other !== target) other.value = target.value;
     set(key, tidy(read(Number(target.value))));
   };
-  const [min, max] = slider?.(values[key]) ?? [];
   const inputs = [el("input", { type: "number", step, oninput })];
-  if (slider) inputs.push(el("input", { type: "range", min, max, oninput, "aria-label": `${label}, slider` }));
+  if (slider) inputs.push(el("input", { type: "range", oninput, "aria-label": `${label}, slider` }));
   const typing = (input) => input === document.activeElement && input.type === "number" && input.value !== "";
-  return { inputs, show: (value) => inputs.forEach((input) => typing(input) || (input.value = value == null ? "" : tidy(show(value)))) };
+  return {
+    inputs,
+    show: (value) => inputs.forEach((input) => typing(input) || (input.value = value == null ? "" : tidy(show(value)))),
+    fit: slider && ((value) => ([inputs[1].min, inputs[1].max] = slider(value))),
+  };
 }
 
 /** A list that also holds whatever the scenario has, if that is none of its options. */
