@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, types
+from numba.core.caching import NullCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from turnback.basics.compiled_cache import CheckedCache
-from turnback.basics.compiled_callees import IS_SUPPORTED, callee_of
+from turnback.basics.compiling.cache import CheckedCache
+from turnback.basics.compiling.callees import IS_SUPPORTED, callee_of
+from turnback.basics.compiling.choices import by_first_argument
+from turnback.basics.compiling.links import link_to
+from turnback.basics.compiling.references import by_reference
 from turnback.basics.stopping import interrupt_allowed, interrupt_deferred
+
+__all__ = ["by_first_argument", "by_reference", "compiled", "compiled_apart", "compiled_in_place", "on_compiling"]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -20,20 +28,25 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def compiled(function: _Function) -> _Function:
     """Compile a function of arrays and numbers. It runs outside Python's lock, so threads can use every core."""
     # These are the defaults, but Numba would take them from the first caller, which may be compiled in place.
-    return _compile(function, _nrt=True, forceinline=False)
+    return _compile(function, callee_of, _nrt=True, forceinline=False)
+
+
+def compiled_apart(function: _Function) -> _Function:
+    """Compile a module's large function only once, for Python and for all its compiled callers. It is never inlined."""
+    return _compile(function, link_to, _nrt=True, forceinline=False)
 
 
 def compiled_in_place(function: _Function) -> _Function:
     """Compile a function that makes no new array. It is inlined and counts no references, so its arguments are free."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _compile(function, callee_of, _nrt=False, forceinline=True)
 
 
-def _compile(function: _Function, **more: bool) -> _Function:
+def _compile(function: _Function, make_callee: Callable[..., Any], **more: bool) -> _Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     dispatcher = numba.njit(**options)(function)
     if isinstance(dispatcher, CPUDispatcher):  # it is not under NUMBA_DISABLE_JIT
         dispatcher.__class__ = _Dispatcher
-        dispatcher.callee = callee_of(function, **options) if IS_SUPPORTED else dispatcher
+        dispatcher.callee = make_callee(function, **options) if IS_SUPPORTED else dispatcher
         with suppress(RuntimeError, OSError):  # there is no folder in which to keep it
             dispatcher._cache = CheckedCache(function)
     return cast("_Function", dispatcher)
@@ -54,9 +67,27 @@ class _Dispatcher(CPUDispatcher):  # type: ignore[misc]
             return super().__call__(*arguments, **named)
 
     def compile(self, signature: object) -> object:
-        """Compile within a call. That may take minutes, and is safe to interrupt."""
-        with interrupt_allowed():
+        """Load or compile within a call. That may take many seconds, and is safe to interrupt."""
+        with interrupt_allowed(), global_compiler_lock, _no_collecting(), ExitStack() as stack:
+            if not isinstance(self._cache, NullCache) and signature not in self.overloads:
+                stack.enter_context(self._cache.claimed(signature, self.targetctx))
             return super().compile(signature)
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """Pause Python's garbage collector, which would spend a sixth of the time going over Numba's objects."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():
+            # This makes all the new objects old at no cost, so that they are not gone over once as young ones.
+            gc.freeze()
+            gc.unfreeze()
+        if was_on:
+            gc.enable()
 
 
 class _Listener(event.Listener):  # type: ignore[misc]

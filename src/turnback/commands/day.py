@@ -65,15 +65,17 @@ def day(
     if wanted.railway.is_one_line:
         grid = PeriodGrid.of(wanted, period_s, settings.max_section_changes, settings.min_change_gain)
     riders = riders_of(wanted)
-    today = score_today(scenario, wanted, riders, remarks)
     if mode == "trips" or grid is None:
-        from turnback.commands.day_by_trips import by_trips, task_of
+        from turnback.commands.day_by_trips import by_trips, compiling_the_search, task_of
         from turnback.schedule.trips.task import EFFORTS as WORK
 
-        task = task_of(scenario, wanted, riders, today)
-        task = replace(task, short_turns=not no_short_turn, effort=WORK[effort], seed=seed)
-        found = by_trips(task, grid, period_s, today, remarks, progress)
+        with compiling_the_search(progress):
+            today = score_today(scenario, wanted, riders, remarks)
+            task = task_of(scenario, wanted, riders, today)
+            task = replace(task, short_turns=not no_short_turn, effort=WORK[effort], seed=seed)
+            found = by_trips(task, grid, period_s, today, remarks, progress)
     else:
+        today = score_today(scenario, wanted, riders, remarks)
         found = _by_hours(wanted, grid, riders, scope, remarks, progress)
     planned = found if isinstance(found, PlannedDay) else None
     outlays: tuple[Outlay | None, Outlay | None] = None, None

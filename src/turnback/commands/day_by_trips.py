@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 
 from turnback.basics.clock import HOUR_S, Span, hhmmss
 from turnback.basics.compiled import on_compiling
+from turnback.basics.compiling.ahead import compiling_ahead
 from turnback.basics.progress import COMPILING, Progress
 from turnback.basics.remarks import Remarks
 from turnback.commands.day_result import PlannedDay
@@ -19,6 +22,7 @@ from turnback.readers.scenario.scenario import Scenario
 from turnback.schedule.hourly.period_grid import PeriodGrid, period_edges
 from turnback.schedule.hourly.planner import plan_paired
 from turnback.schedule.trips.advice import CROWDED, fleet_for_crowds
+from turnback.schedule.trips.annealing import BUILT_AHEAD
 from turnback.schedule.trips.best_day import Planned, best_day
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.line_hours import MOST_PLACES, places_of
@@ -68,16 +72,22 @@ def _budget(scenario: Scenario, today: Score | None) -> Budget:
     return todays_budget(today)
 
 
+@contextmanager
+def compiling_the_search(progress: Progress) -> Iterator[None]:
+    """If anything has to be compiled in this context, say so, and have a second core build about half of the search."""
+    with on_compiling(lambda: progress(COMPILING, 0, 1)), compiling_ahead(BUILT_AHEAD):
+        yield
+
+
 def by_trips(
     task: Task, grid: PeriodGrid | None, period_s: int, today: Score | None, remarks: Remarks, progress: Progress
 ) -> PlannedDay | Diagnosis:
     """Plan the day, or say why there is none. Only a line has a `grid`, and a paired day."""
-    with on_compiling(lambda: progress(COMPILING, 0, 1)):
-        planned = best_day(task, today, progress)
-        if isinstance(planned, Diagnosis):
-            return planned
-        scored = planned.scored
-        fleet_needed = _remark_on_crowds(task, scored, remarks)
+    planned = best_day(task, today, progress)
+    if isinstance(planned, Diagnosis):
+        return planned
+    scored = planned.scored
+    fleet_needed = _remark_on_crowds(task, scored, remarks)
     progress(TASK, 1, 1)
     _remark(task, planned, today, remarks)
     quick, plan_paired_day = task.effort == EFFORTS["quick"], None

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 from turnback.schedule.trips.draft import blank
 from turnback.schedule.trips.limits import Limits
-from turnback.schedule.trips.rounding import is_hopeless, whole_times
+from turnback.schedule.trips.rounding import _lower_to_keep, is_hopeless, whole_times
 
 
 @pytest.mark.parametrize(("more_s", "expected"), [(0, [1000, 1180]), (1, [])])
@@ -41,3 +41,20 @@ def test_a_draft_is_hopeless_just_when_a_linear_program_finds_no_times(seed):
     found = linprog(np.zeros(size), differences, -least_s, bounds=list(zip(limits.low_s, limits.high_s, strict=True)))
     assert found.status in (0, 2)
     assert is_hopeless(limits, blank(size, np.zeros(1, np.int64))._replace(time_s=time_s)) == (found.status == 2)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_passing_over_the_kept_limits_lowers_the_times_as_plain_sweeps_do(seed):
+    rng = np.random.default_rng(seed)
+    size, count, sweeps = 12, 30, int(rng.integers(1, 6))
+    earlier, later = rng.integers(0, size, (2, count))
+    least_s = 100.0 * (later - earlier) - rng.integers(-5, 100, count)
+    latest_s = rng.integers(0, 2000, size).astype(float)
+    expected_s = latest_s.copy()
+    for _ in range(sweeps):
+        before_s = expected_s.copy()
+        for c in reversed(range(count)):
+            expected_s[earlier[c]] = min(expected_s[earlier[c]], expected_s[later[c]] - least_s[c])
+    limits = Limits(earlier, later, least_s, *np.zeros((3, size)), 1)
+    assert _lower_to_keep(limits, latest_s, np.full(size, -np.inf), sweeps) == (expected_s == before_s).all()
+    assert latest_s.tolist() == expected_s.tolist()

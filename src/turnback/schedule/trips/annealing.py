@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_apart, compiled_in_place
 from turnback.schedule.trips.budget import Budget, Km, excess_km, km_of_draft, line_km, used_km
 from turnback.schedule.trips.choosing import draw
 from turnback.schedule.trips.draft import Draft, Window, in_order, part
@@ -18,12 +18,16 @@ from turnback.schedule.trips.prices import Prices
 from turnback.schedule.trips.proposals import propose
 from turnback.schedule.trips.retiming import Goal, retime
 from turnback.schedule.trips.rounding import is_hopeless, whole_times
+from turnback.schedule.trips.turns import stock_needed
 from turnback.schedule.trips.waiting import Demand, terms_of
 
+BUILT_AHEAD = (limits_of, whole_times, propose, stock_needed)
+"""On a first run, a second core compiles these while the first is busy with the simulation and with `settle`."""
 _RETIMING = PARAMETERS.retiming
 _WORK = PARAMETERS.work
 
 
+@by_reference
 class Model(NamedTuple):
     """What a draft is judged by."""
 
@@ -56,10 +60,13 @@ class Round(NamedTuple):
     """What each km past the budget costs on top."""
 
 
-@compiled
+@compiled_apart
 def settle(model: Model, draft: Draft, goal: Goal, reach_s: float) -> tuple[Settled, int]:
     """Retime a draft, trying first for the connections within `reach_s`. Return it with the work that it took."""
-    layout, demand, prices, window = model
+    layout = model.layout
+    demand = model.demand
+    prices = model.prices
+    window = model.window
     draft = in_order(draft, 0)
     work = 0
     cost = np.inf

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_apart, compiled_in_place
 
 DROPPED = -1
 """The way of a trip that is to be left out."""
@@ -15,6 +15,7 @@ BEYOND = 10_000
 """A position past the end of every way."""
 
 
+@by_reference
 class Draft(NamedTuple):
     """Trips in order of time. Each runs along its `way` from position `first` to position `last`.
 
@@ -91,7 +92,7 @@ def _picked(draft: Draft, trips: Ints, more: int) -> Draft:
     return picked
 
 
-@compiled
+@compiled_apart
 def in_order(draft: Draft, more: int) -> Draft:
     """Return a copy in order of time, without the dropped trips, and with `more` such at its end."""
     order = rising(draft.time_s)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints, Singles
-from turnback.basics.compiled import compiled
+from turnback.basics.compiled import by_reference, compiled, compiled_apart
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.journeys import (
     ARRIVED,
@@ -62,6 +62,7 @@ class Walks(NamedTuple):
     slowest_s: Floats
 
 
+@by_reference
 class JourneyTerms(NamedTuple):
     """Costs are in riders' seconds."""
 
@@ -289,7 +290,7 @@ def _loads(
     return cost, _first(loads, count), stretch_loads
 
 
-@compiled
+@compiled_apart
 def journey_terms(
     groups: RiderGroups, layout: Layout, prices: Prices, window: Window, draft: Draft, reach_s: float
 ) -> JourneyTerms:

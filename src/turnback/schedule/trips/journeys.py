@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints, Singles
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, served
 from turnback.schedule.trips.rider_groups import NONE, Cuts, RiderGroups
@@ -25,6 +25,7 @@ _IN_SIGHT_S = 3300
 """Journeys are followed on the trips within so long of a window."""
 
 
+@by_reference
 class Legs(NamedTuple):
     """The legs of the passenger trips that are in sight. Those of one trip follow each other."""
 
@@ -48,6 +49,7 @@ class Boards(NamedTuple):
     """[slot, target]: the first slot from this one on that is worth taking."""
 
 
+@by_reference
 class Journeys(NamedTuple):
     """What riders on each leg do next, as [leg, target]."""
 

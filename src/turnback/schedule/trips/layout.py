@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnback.basics.arrays import Bools, Floats, Ints
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.arrays import Bools, FloatCube, Floats, FloatTable, Ints, IntTable
+from turnback.basics.compiled import by_reference, compiled_apart, compiled_in_place
 from turnback.model.day import Day
 from turnback.model.problem import Rules
 from turnback.schedule.trips.draft import Draft
@@ -22,29 +22,31 @@ _RING_HALT_S = 60
 """How long a ring's train may be held between two laps at a station with no depot."""
 
 
+@by_reference
 class Tracks(NamedTuple):
-    """Arrays of two axes are [way, position]. What is said of a stretch is said of the one that starts there."""
+    """Tables are [way, position]. What is said of a stretch is said of the one that starts there."""
 
     ends: Ints
     """Each way's last position."""
     is_ring: Bools
-    km: Floats
-    arrives_s: Floats
+    km: FloatTable
+    arrives_s: FloatTable
     """After the trip's time."""
-    departs_s: Floats
-    amid_s: Floats
+    departs_s: FloatTable
+    amid_s: FloatTable
     """The mean of its times along the stretch. Trains that enter together are still in a clear order by this."""
-    stretch: Ints
-    pace: Ints
+    stretch: IntTable
+    pace: IntTable
     """Ways that keep the same times over a stretch have the same pace there. Paces are counted stretch by stretch."""
-    headway_s: Floats
+    headway_s: FloatCube
     """[stretch, pace ahead, pace behind]: how long after one train another may enter, to stay clear of it all along."""
     parallel: Ints
     """Each stretch's tracks."""
-    place: Ints
+    place: IntTable
     """NOWHERE on a way that is not planned."""
 
 
+@by_reference
 class Places(NamedTuple):
     """Where trains wait between trips: a station, for the ways whose trains can take each other's trips there."""
 
@@ -76,12 +78,13 @@ class Options(NamedTuple):
 class Hours(NamedTuple):
     """The times between which passenger trips run, as [way, position]."""
 
-    earliest_s: Floats
+    earliest_s: FloatTable
     """For a trip that first takes riders there."""
-    latest_s: Floats
+    latest_s: FloatTable
     """For a trip with riders over the stretch that starts there."""
 
 
+@by_reference
 class Promises(NamedTuple):
     """Services that must be given, each by the passenger trips that leave one platform for some track.
 
@@ -113,6 +116,7 @@ class Promises(NamedTuple):
     due_by_s: Floats
 
 
+@by_reference
 class Layout(NamedTuple):
     """All that the search knows of the railway."""
 
@@ -136,7 +140,7 @@ class Service(NamedTuple):
     last: Ints
 
 
-@compiled
+@compiled_apart
 def served(layout: Layout, draft: Draft) -> Service:
     """Return where a draft's trips carry riders."""
     first = draft.first.copy()

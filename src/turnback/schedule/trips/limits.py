@@ -8,7 +8,7 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import DAY_S
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_apart, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, Service, served
 from turnback.schedule.trips.turns import turns_of
@@ -20,6 +20,7 @@ _NEARBY_S = 3600
 """Trips further than this from a window are not near enough to its trips to meet them on the track."""
 
 
+@by_reference
 class Limits(NamedTuple):
     """``time[later] - time[earlier] >= least_s``, and each time is from `low_s` to `high_s`.
 
@@ -36,7 +37,7 @@ class Limits(NamedTuple):
     step_s: int
 
 
-@compiled
+@compiled_apart
 def limits_of(layout: Layout, window: Window, draft: Draft) -> Limits:
     """Return the headways, turnarounds, stands, tracks, hours of service and promises that a draft must keep."""
     size = len(draft.way)
@@ -140,36 +141,43 @@ def _headways(layout: Layout, window: Window, draft: Draft, limits: Limits) -> i
     ways = draft.way
     stretch = layout.tracks.stretch
     departs_s = layout.tracks.departs_s
+    amid_s = layout.tracks.amid_s
     pace = layout.tracks.pace
 
     # There is an entry for each trip on each stretch, and a queue for each stretch.
     trip = np.empty(len(later), np.int64)
-    at = np.empty(len(later), np.int64)
     queue = np.empty(len(later), np.int64)
+    paces = np.empty(len(later), np.int64)
+    offsets_s = np.empty(len(later))
     times_s = np.empty(len(later))
     entries = 0
-    for k in range(len(ways)):
-        if window.from_s - _NEARBY_S <= draft.time_s[k] <= window.until_s + _NEARBY_S:
+    for k, time_s in enumerate(draft.time_s):
+        if window.from_s - _NEARBY_S <= time_s <= window.until_s + _NEARBY_S:
+            way = ways[k]
             for position in range(draft.first[k], draft.last[k]):
                 trip[entries] = k
-                at[entries] = position
-                queue[entries] = stretch[ways[k], position]
-                times_s[entries] = draft.time_s[k] + layout.tracks.amid_s[ways[k], position]
+                queue[entries] = stretch[way, position]
+                paces[entries] = pace[way, position]
+                offsets_s[entries] = departs_s[way, position]
+                times_s[entries] = time_s + amid_s[way, position]
                 entries += 1
     parallel = layout.tracks.parallel
     headways_s = layout.tracks.headway_s
+    planned = layout.planned
     ahead, _ = _line_up(queue[:entries], times_s, len(parallel))
 
     count = 0
     for entry in range(entries):
-        leader = entry
-        for _ in range(parallel[queue[entry]]):
+        leader = ahead[entry]
+        for _ in range(1, parallel[queue[entry]]):
             leader = ahead[leader] if leader != NOBODY else NOBODY
-        if leader == NOBODY or min(ways[trip[entry]], ways[trip[leader]]) >= layout.planned:
+        if leader == NOBODY:
             continue
-        k, before = trip[entry], trip[leader]
-        headway_s = headways_s[queue[entry], pace[ways[before], at[leader]], pace[ways[k], at[entry]]]
-        headway_s += departs_s[ways[before], at[leader]] - departs_s[ways[k], at[entry]]
+        k = trip[entry]
+        before = trip[leader]
+        if ways[k] >= planned and ways[before] >= planned:
+            continue
+        headway_s = headways_s[queue[entry], paces[leader], paces[entry]] + (offsets_s[leader] - offsets_s[entry])
         if count and earlier[count - 1] == before and later[count - 1] == k:
             least_s[count - 1] = max(least_s[count - 1], headway_s)
         else:
@@ -269,6 +277,8 @@ def _promises(layout: Layout, window: Window, draft: Draft, service: Service, li
     ahead, last = _line_up(queue, leaves_s, len(promises.gap_s))
 
     # First trains and gaps
+    gaps_s = promises.gap_s
+    daytime_gaps_s = promises.daytime_gap_s
     for entry in range(len(promises.gap_s), len(trip)):
         k = trip[entry]
         promised = queue[entry]
@@ -277,8 +287,8 @@ def _promises(layout: Layout, window: Window, draft: Draft, service: Service, li
             high_s[k] = min(high_s[k], promises.first_s[promised] - offset_s[entry])
             continue
         before = trip[leader]
-        longest_s = promises.gap_s[promised]
-        by_day_s = promises.daytime_gap_s[promised]
+        longest_s = gaps_s[promised]
+        by_day_s = daytime_gaps_s[promised]
         if by_day_s < longest_s:
             # A gap keeps the daytime's promise if it is short, or ends early enough, or begins late enough.
             # It is held to whichever of those it is nearest to doing.

@@ -13,7 +13,7 @@ import numpy as np
 
 from turnback.basics.arrays import Ints
 from turnback.basics.clock import HOUR_S
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, served
 from turnback.schedule.trips.prices import WATCHED_LOAD, Prices, lowest_load
@@ -25,6 +25,7 @@ TRIP, BEFORE, CURVE, SIGN = range(4)
 """The columns of a term: the riders of a curve who came between two trips are added, or with -1 taken away."""
 
 
+@by_reference
 class LineTerms(NamedTuple):
     """A term is a row. The `waits` of one pair of trips adjoin, as do the `loads` of one trip."""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from turnback.basics.clock import HOUR_S
-from turnback.basics.compiled import compiled_in_place
+from turnback.basics.compiled import by_reference, compiled_in_place
 from turnback.model.day import Day
 from turnback.model.problem import Weights
 from turnback.schedule.trips.parameters import PARAMETERS
@@ -25,6 +25,7 @@ class Tier(NamedTuple):
     span: float
 
 
+@by_reference
 class Prices(NamedTuple):
     """The first three are the scenario's weights."""
 

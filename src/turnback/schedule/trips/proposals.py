@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.basics.arrays import Ints
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import compiled, compiled_apart, compiled_in_place
 from turnback.schedule.trips import moves
 from turnback.schedule.trips.choosing import chance, draw
 from turnback.schedule.trips.draft import BEYOND, Draft, in_order, joined
@@ -116,7 +116,7 @@ def _one_move(layout: Layout, draft: Draft, time_s: float, move: int) -> Draft:
     return moves.open_from_depot(layout, draft) if move == OPEN else draft
 
 
-@compiled
+@compiled_apart
 def propose(layout: Layout, free: Draft, held: Draft, recipe: Ints, wanted_s: float) -> Draft:
     """Return the whole draft after a recipe's moves on its `free` trips, which are not changed in place.
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.clock import HOUR_S
-from turnback.basics.compiled import compiled_in_place
+from turnback.basics.compiled import by_reference, compiled_in_place
 from turnback.model.day import Day
 from turnback.timetable.riders import SLICE_S, Riders
 
@@ -19,6 +19,7 @@ _TRACE = 1e-6
 """Riders a second who are added, so that trains are evenly spaced even where nobody rides."""
 
 
+@by_reference
 class RiderCurves(NamedTuple):
     """A curve gives, at the edge of each slice from `start_s` on: riders a second, riders so far, and their integral.
 

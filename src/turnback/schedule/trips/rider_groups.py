@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
+from turnback.basics.compiled import by_reference
 from turnback.model.railway import Link, Railway
 from turnback.schedule.trips.rider_curves import curves_of, regular_slices
 from turnback.schedule.trips.ways import WayMap, junctions
@@ -39,6 +40,7 @@ class Cuts(NamedTuple):
     """The position at which it ends."""
 
 
+@by_reference
 class RiderGroups(NamedTuple):
     """A *board* lists departures: each stretch has one, numbered as the stretch, and so has each cut station.
 

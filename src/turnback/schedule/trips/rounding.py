@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from turnback.basics.arrays import Floats
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.arrays import Floats, Ints
+from turnback.basics.compiled import compiled, compiled_apart
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.limits import WINDOW_SLACK_S, Limits
 
@@ -17,22 +17,51 @@ _QUICK_SWEEPS, _ALL_SWEEPS = 30, 10**6
 """Times that still fall after the quick sweeps are nearly always in a circle of limits that none can keep."""
 
 
-@compiled_in_place
+@compiled
+def _by_later_trip(later: Ints, trips: int) -> tuple[Ints, Ints]:
+    """Return a chain of the limits that have the same later trip: each trip's first, and each limit's next, or -1."""
+    first = np.empty(trips, np.int64)
+    following = np.empty(len(later), np.int64)
+    for k in range(trips):
+        first[k] = -1
+    for c in range(len(later)):
+        following[c] = first[later[c]]
+        first[later[c]] = c
+    return first, following
+
+
+@compiled
 def _lower_to_keep(limits: Limits, latest_s: Floats, earliest_s: Floats, sweeps: int) -> bool:
-    """Lower some times until they keep the limits between trips. Return whether they do, none below its earliest."""
+    """Lower some times until they keep the limits between trips. Return whether they do, none below its earliest.
+
+    This is Bellman and Ford's method. A limit that is kept stays so until its later trip is lowered, so each sweep
+    passes over most of them.
+    """
     for k in range(len(latest_s)):
         if latest_s[k] < earliest_s[k]:
             return False
+    earlier = limits.earlier
+    later = limits.later
+    least_s = limits.least_s
+    first, following = _by_later_trip(later, len(latest_s))
+    is_kept = np.zeros(len(later), np.bool_)
     for _ in range(sweeps):
         changed = False
-        for c in range(len(limits.least_s) - 1, -1, -1):
-            k = limits.earlier[c]
-            most_s = latest_s[limits.later[c]] - limits.least_s[c]
+        for c in range(len(later) - 1, -1, -1):
+            if is_kept[np.uint64(c)]:
+                continue
+            is_kept[c] = True
+            k = earlier[c]
+            most_s = latest_s[later[c]] - least_s[c]
             if latest_s[k] > most_s:
                 if most_s < earliest_s[k]:
                     return False
                 latest_s[k] = most_s
                 changed = True
+                other = first[k]
+                while other >= 0:
+                    is_kept[other] = False
+                    other = following[other]
         if not changed:
             return True
     return False
@@ -50,7 +79,7 @@ def is_hopeless(limits: Limits, draft: Draft) -> bool:
     return not _lower_to_keep(limits, latest_s, earliest_s, _QUICK_SWEEPS)
 
 
-@compiled
+@compiled_apart
 def whole_times(limits: Limits, time_s: Floats) -> Floats:
     """Return times on the grid, near these, that keep every limit exactly; or no times if there are none that near."""
     size = len(time_s)

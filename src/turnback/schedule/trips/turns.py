@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import compiled
+from turnback.basics.compiled import by_reference, compiled, compiled_apart
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.layout import NOWHERE, Layout
 from turnback.timetable.running import LONGEST_STAND_S
@@ -19,6 +19,7 @@ _GRACE_S = 10.0
 """While times are real numbers, a turnaround that is short by no more than this counts as made."""
 
 
+@by_reference
 class Turns(NamedTuple):
     """The trips that end, and that start, at each place in order of time: from `bounds[place]` to the next bound."""
 
@@ -58,7 +59,7 @@ def _by_place(draft: Draft, positions: Ints, place_at: Ints, offsets_s: Floats) 
     return bounds, trips, times_s
 
 
-@compiled
+@compiled_apart
 def turns_of(layout: Layout, draft: Draft) -> Turns:
     """Return the trips at each place. A train stands from the end of one trip's last dwell to the next one's first."""
     tracks = layout.tracks
@@ -67,7 +68,7 @@ def turns_of(layout: Layout, draft: Draft) -> Turns:
     return Turns(bounds, ending, ended_s, starting, starts_s)
 
 
-@compiled
+@compiled_apart
 def stock_needed(layout: Layout, draft: Draft, grace_s: float) -> Ints:
     """Return the trains that each place must start with, if a turnaround may be `grace_s` short."""
     turns = turns_of(layout, draft)

@@ -6,6 +6,7 @@ import os
 import sys
 
 import pytest
+from filelock import FileLock
 from numba.core import config
 from numba.core.caching import IndexDataCacheFile
 
@@ -18,23 +19,29 @@ FILES = {
     "@compiled\ndef inner(pair):\n    return pair.left + STEP + constants.OTHER + TABLE[0] + 4000\n",
     "outer": HEAD + "from toy.inner import inner\n@compiled\ndef outer(pair):\n    return inner(pair)\n",
 }
+LINKED = FILES | {
+    "shapes": "from turnback.basics.compiled import by_reference\n"
+    + FILES["shapes"].replace("class", "@by_reference\nclass"),
+    "inner": FILES["inner"].replace("import compiled", "import compiled_apart as compiled"),
+}
 ANSWER = 54_321
 
 
 class Toy:
-    def __init__(self, folder):
+    def __init__(self, folder, files):
+        self.files = files
         self.source, self.cache = folder / "toy", folder / "cache"
         self.source.mkdir()
-        for name, text in FILES.items():
+        for name, text in files.items():
             (self.source / f"{name}.py").write_text(text)
 
     def edit(self, name, old, new):
-        assert old in FILES[name]
-        (self.source / f"{name}.py").write_text(FILES[name].replace(old, new))
+        assert old in self.files[name]
+        (self.source / f"{name}.py").write_text(self.files[name].replace(old, new))
 
     def run(self):
         """Import it afresh, and return its answer and whether the code for that came from the disk."""
-        importlib.import_module("turnback.basics.compiled_cache")._source_digest.cache_clear()
+        importlib.import_module("turnback.basics.compiling.stamps")._source_digest.cache_clear()
         try:
             outer = importlib.import_module("toy.outer").outer
             answer = outer(importlib.import_module("toy.shapes").Pair(left=50_000, right=0))
@@ -44,13 +51,13 @@ class Toy:
         return answer, bool(outer.stats.cache_hits)
 
 
-@pytest.fixture
-def toy(tmp_path, monkeypatch):
+@pytest.fixture(params=[FILES, LINKED], ids=["plain", "apart and by reference"])
+def toy(request, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(config, "reload_config", lambda: None)
     monkeypatch.syspath_prepend(tmp_path)
-    return Toy(tmp_path)
+    return Toy(tmp_path, request.param)
 
 
 def fail(*_):
@@ -86,6 +93,22 @@ def test_a_damaged_cache_is_passed_over_and_made_again(toy, kind, damaged):
     for path in toy.cache.rglob(f"*.{kind}"):
         path.write_bytes(damaged(path.read_bytes()))
     assert [toy.run(), toy.run()] == [(ANSWER, False), (ANSWER, True)]
+
+
+def test_a_caller_on_disk_still_runs_when_its_callee_is_no_longer_there(toy):
+    toy.run()
+    for path in toy.cache.rglob("inner.*"):
+        path.unlink()
+    assert toy.run() == (ANSWER, True)
+
+
+def test_a_lock_that_is_never_given_up_only_delays_the_run(toy, monkeypatch):
+    toy.run()
+    toy.edit("inner", "4000", "5000")
+    monkeypatch.setattr("turnback.basics.compiling.cache._LONGEST_WAIT_S", 0.1)
+    (index,) = toy.cache.rglob("outer.*.nbi")
+    with FileLock(index.with_suffix(".lock")):
+        assert toy.run() == (55_321, False)
 
 
 def test_a_full_disk_is_passed_over_and_leaves_no_old_code_in_use(toy, monkeypatch):

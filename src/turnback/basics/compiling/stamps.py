@@ -1,13 +1,12 @@
-"""Compiled code on disk, which is used only if it is whole and was made from the source as it now stands.
+"""Marks that change whenever a function's machine code would.
 
-A function's machine code holds a copy of every function that it calls, every constant that those read, and the order of
-the fields of every named tuple that they use. Numba's own cache looks only at the function's own file.
+That code holds a copy of the functions that it calls, every constant that those read, and the order of the fields of
+every named tuple that they use. Numba's own cache looks only at the function's own file.
 """
 
 from __future__ import annotations
 
 import hashlib
-import pickle
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from enum import Enum
@@ -18,64 +17,37 @@ from typing import Any
 
 import numpy as np
 from numba.core import types
-from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
-from numba.core.serialize import dumps
 
 from turnback._version import __version__
+from turnback.basics.compiling.references import Reference
 
 _CONSTANTS = (int, float, complex, str, bytes, np.generic, np.dtype, Enum, type(None))
+_COMPILERS = ("compiled", "compiling.callees", "compiling.choices", "compiling.links", "compiling.references")
+"""The modules in `basics` that shape the code of every function."""
 
 
-class CheckedCache(FunctionCache):  # type: ignore[misc]
-    """One function's cache. Whatever is wrong with it, the function is compiled again and the run goes on."""
+class Stamp:
+    """The marks of one function."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        _source_digest(function.__module__)  # read now, as the file may be changed before the first call
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Return the code for some types of arguments, or None."""
-        context.refresh()
-        with suppress(Exception):  # damaged bytes can make pickle raise anything
-            key = self._key(signature, context.codegen())
-            if kept := self._file.load(key):
-                checksum, code = kept
-                # The index is written first, so after a failed write it may point to another key's code.
-                if checksum == _digest(key, code):
-                    return self._impl.rebuild(context, pickle.loads(code))
-        return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        """Keep the code, if there is room and permission."""
-        if not self._impl.check_cachable(result):
-            return
-        key = self._key(signature, result.codegen)
-        code = dumps(self._impl.reduce(result))
-        kept = _digest(key, code), code
-        with suppress(Exception):
-            self._impl.locator.ensure_cache_path()
-            try:
-                self._file.save(key, kept)
-            except Exception:  # a damaged index would otherwise stop it from ever being kept again
-                self._file.flush()
-                self._file.save(key, kept)
+        self._function: Any = function
+        with suppress(AttributeError):  # code that was typed at a prompt has no file, and is never kept
+            _source_digest(function.__module__)  # read now, as the file may be changed before the first call
 
     @cached_property
-    def _stamp(self) -> str:
+    def of_source(self) -> str:
         """A mark of all that goes into the code. It waits for the first call, as a callee may be defined later."""
-        options = map(_source_digest, ("turnback.basics.compiled", "turnback.basics.compiled_callees"))
-        return _digest(__version__, *options, *_ingredients(self._py_func))
+        compilers = (_source_digest(f"turnback.basics.{name}") for name in _COMPILERS)
+        return digest_of(__version__, *compilers, *_ingredients(self._function))
 
-    @cached_property
-    def _file(self) -> Any:
-        return IndexDataCacheFile(self.cache_path, self._impl.filename_base, self._stamp)
-
-    def _key(self, signature: Any, codegen: Any) -> str:
-        return _digest(self._stamp, repr(codegen.magic_tuple()), *map(_described, signature))
+    def of_code(self, arguments: Any, codegen: Any) -> str:
+        """Return a mark of the code for some types of arguments, on this kind of processor."""
+        return digest_of(self.of_source, repr(codegen.magic_tuple()), *map(_described, arguments))
 
 
-def _digest(*parts: str | bytes) -> str:
+def digest_of(*parts: str | bytes) -> str:
+    """Return a checksum of some texts and bytes."""
     digest = hashlib.sha256()
     for part in parts:
         digest.update(part.encode() if isinstance(part, str) else part)
@@ -87,11 +59,13 @@ def _digest(*parts: str | bytes) -> str:
 def _source_digest(module_name: str) -> str:
     module = import_module(module_name)
     loader: Any = module.__loader__
-    return _digest(loader.get_data(module.__file__))
+    return digest_of(loader.get_data(module.__file__))
 
 
 def _described(kind: Any) -> str:
     """Describe an argument's type, with the names of its fields, which Numba's own name for it leaves out."""
+    if isinstance(kind, Reference):
+        return f"Reference({_described(kind.contents)})"
     if isinstance(kind, types.BaseTuple):
         return f"{kind}{getattr(kind, 'fields', '')}{[_described(each) for each in kind.types]}"
     return str(kind)

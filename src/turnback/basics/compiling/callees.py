@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
@@ -23,22 +24,28 @@ IS_SUPPORTED = tuple(numba.version_info.short) in _TESTED_VERSIONS
 
 def callee_of(function: Callable[..., Any], **options: object) -> Any:
     """Return a dispatcher that only compiled code can call."""
-    dispatcher = numba.njit(pipeline_class=_CalleePipeline, no_cpython_wrapper=True, **options)(function)
-    dispatcher.__class__ = _Callee
+    dispatcher = numba.njit(pipeline_class=_Pipeline, no_cpython_wrapper=True, **options)(function)
+    dispatcher.__class__ = Callee
     return dispatcher
 
 
-class _Callee(CPUDispatcher):  # type: ignore[misc]
+class Callee(CPUDispatcher):  # type: ignore[misc]
+    """A dispatcher that only compiled code can call."""
+
+    def get_call_template(self, arguments: Any, named: Any) -> Any:
+        """Compile once for a kind of number, and not again for each constant that a caller gives."""
+        return super().get_call_template(tuple(map(types.unliteral, arguments)), named)
+
     def add_overload(self, result: Any) -> None:
         """Know the code for some types of arguments, and offer Python no way to call it."""
         self.overloads[tuple(result.signature.args)] = result
 
 
-class _CalleePipeline(Compiler):  # type: ignore[misc]
+class _Pipeline(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         """Compile a function as far as LLVM's text, and tell Numba where callers will find that."""
         context = self.state.targetctx
-        library = _Unbuilt(context.codegen(), function.__qualname__)
+        library = Unbuilt(context.codegen(), function.__qualname__)
         self.state.library = library
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
@@ -46,7 +53,7 @@ class _CalleePipeline(Compiler):  # type: ignore[misc]
         return result._replace(entry_point=library)
 
 
-class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
+class Unbuilt(JITCodeLibrary):  # type: ignore[misc]
     """Code that is linked with what it calls, and is neither optimised as a whole nor made into machine code."""
 
     def _optimize_final_module(self) -> None:
