@@ -22,8 +22,7 @@ from turnback.readers.scenario.scenario import Scenario
 from turnback.schedule.hourly.period_grid import PeriodGrid, period_edges
 from turnback.schedule.hourly.planner import plan_paired
 from turnback.schedule.trips.advice import CROWDED, fleet_for_crowds
-from turnback.schedule.trips.annealing import BUILT_AHEAD
-from turnback.schedule.trips.best_day import Planned, best_day
+from turnback.schedule.trips.best_day import BUILT_AHEAD, Planned, best_day
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.line_hours import MOST_PLACES, places_of
 from turnback.schedule.trips.never_worse import todays_budget

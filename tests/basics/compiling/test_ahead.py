@@ -14,10 +14,6 @@ WORK = """
 from turnback.basics.arrays import FloatTable
 from turnback.basics.compiled import compiled, compiled_apart
 
-@compiled
-def first():
-    return 1
-
 @compiled_apart
 def corner(table: FloatTable, more: int) -> float:
     return table[-1, -1] + more
@@ -45,7 +41,6 @@ subprocess.Popen = Noted
 ahead._cores = lambda: 1 if sys.argv[2] == "one core" else 2
 
 with ahead.compiling_ahead([work.corner]):
-    work.first()
     if sys.argv[2] == "wait":
         [process.wait() for process in started]
     answer = work.twice(np.eye(2))

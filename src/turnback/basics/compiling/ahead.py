@@ -8,11 +8,10 @@ from __future__ import annotations
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from turnback.basics.compiled import on_compiling
 from turnback.basics.compiling.annotations import annotated_types
 from turnback.basics.compiling.cache import CheckedCache
 from turnback.basics.compiling.callees import IS_SUPPORTED
@@ -21,22 +20,25 @@ from turnback.basics.stopping import tidied_by
 
 
 @contextmanager
-def compiling_ahead(functions: Sequence[Callable[..., Any]]) -> Iterator[None]:
-    """Once anything has to be compiled in this context, have these functions built beside it, in order.
+def compiling_ahead(functions: Sequence[Any]) -> Iterator[None]:
+    """Have those of some functions that are not on disk built beside the work in this context, in order.
 
-    They are `compiled_apart`, and are built for the types that their annotations give.
+    They are built for the types that their annotations give. Any that compiled code calls must be `compiled_apart`.
     """
-    with ExitStack() as stack, on_compiling(lambda: _start(functions, stack)):
+    is_python = sys.executable and not getattr(sys, "frozen", False)
+    can_help = IS_SUPPORTED and is_python and _cores() > 1
+    names = [name_of(function) for function in functions if can_help and _is_missing(function)]
+    with ExitStack() as stack:
+        if names and (process := _builder(names)):
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            stack.enter_context(tidied_by(process.kill))
         yield
 
 
-def _start(functions: Sequence[Any], stack: ExitStack) -> None:
-    is_python = sys.executable and not getattr(sys, "frozen", False)
-    names = [name_of(function) for function in functions if _is_missing(function)]
-    if not (IS_SUPPORTED and is_python and names and _cores() > 1):
-        return
-    with suppress(OSError):
-        process = subprocess.Popen(
+def _builder(names: Sequence[str]) -> subprocess.Popen[bytes] | None:
+    try:
+        return subprocess.Popen(
             # With -P and this path it imports what this process does, and nothing from the user's folder.
             [sys.executable, "-P", "-m", "turnback.basics.compiling.builder", *names],
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
@@ -44,15 +46,16 @@ def _start(functions: Sequence[Any], stack: ExitStack) -> None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        stack.enter_context(process)
-        stack.callback(process.kill)
-        stack.enter_context(tidied_by(process.kill))
+    except OSError:
+        return None
 
 
 def _is_missing(function: Any) -> bool:
     """Return whether a function could be kept on disk, and is not there."""
-    cache = function._cache
-    return isinstance(cache, CheckedCache) and not cache.kept(annotated_types(function), function.targetctx)
+    cache = getattr(function, "_cache", None)
+    if not isinstance(cache, CheckedCache) or function.overloads:
+        return False
+    return not cache.kept(annotated_types(function), function.targetctx)
 
 
 def _cores() -> int:

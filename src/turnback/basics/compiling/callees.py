@@ -12,10 +12,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import llvmlite.binding
 import numba
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, Flags
 from numba.core.registry import CPUDispatcher
 
 _TESTED_VERSIONS = ((0, 68),)
@@ -47,14 +48,36 @@ class _Pipeline(Compiler):  # type: ignore[misc]
         context = self.state.targetctx
         library = Unbuilt(context.codegen(), function.__qualname__)
         self.state.library = library
+        self.state.flags = _Flags(self.state.flags)
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
         context.insert_user_function(library, result.fndesc, [library])
         return result._replace(entry_point=library)
 
 
+class _Flags(Flags):  # type: ignore[misc]
+    """The compiler's options. They are in the key of every look-up of an operator, and Numba's compare very slowly."""
+
+    def __hash__(self) -> int:
+        return hash(self.nrt)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Flags) and self._values == other._values
+
+
 class Unbuilt(JITCodeLibrary):  # type: ignore[misc]
     """Code that is linked with what it calls, and is neither optimised as a whole nor made into machine code."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Only tidy the code, as it is optimised once more in the function that is built."""
+        module.data_layout = self._codegen._data_layout
+        passes = llvmlite.binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_refprune_pass()
+        passes.run(module, self._codegen._pass_builder())
 
     def _optimize_final_module(self) -> None:
         pass

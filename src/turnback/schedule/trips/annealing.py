@@ -18,11 +18,8 @@ from turnback.schedule.trips.prices import Prices
 from turnback.schedule.trips.proposals import propose
 from turnback.schedule.trips.retiming import Goal, retime
 from turnback.schedule.trips.rounding import is_hopeless, whole_times
-from turnback.schedule.trips.turns import stock_needed
 from turnback.schedule.trips.waiting import Demand, terms_of
 
-BUILT_AHEAD = (limits_of, whole_times, propose, stock_needed)
-"""On a first run, a second core compiles these while the first is busy with the simulation and with `settle`."""
 _RETIMING = PARAMETERS.retiming
 _WORK = PARAMETERS.work
 

@@ -7,12 +7,21 @@ from dataclasses import dataclass
 
 from turnback.basics.progress import Progress
 from turnback.schedule.trips.advice import no_day, over_budget
+from turnback.schedule.trips.bound import cheapest_trains
+from turnback.schedule.trips.budget import km_of_draft
+from turnback.schedule.trips.limits import limits_of
 from turnback.schedule.trips.never_worse import as_today, no_worse
 from turnback.schedule.trips.openings import Opening, lower_bound, open_search
 from turnback.schedule.trips.planner import Found, plan_trips
+from turnback.schedule.trips.proposals import propose
+from turnback.schedule.trips.rounding import whole_times
 from turnback.schedule.trips.task import Task
+from turnback.schedule.trips.turns import stock_needed
 from turnback.solve.diagnosis import Diagnosis
 from turnback.timetable.score import Score, score
+
+BUILT_AHEAD = (limits_of, whole_times, km_of_draft, propose, stock_needed, cheapest_trains)
+"""On a first run, a second core compiles these while the first is busy with the simulation and the retiming."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import compiled, compiled_apart, compiled_in_place
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.layout import Layout, served
 from turnback.schedule.trips.turns import depot_stays
@@ -49,7 +49,7 @@ def line_km(layout: Layout, draft: Draft) -> Km:
     return Km(passenger, total - passenger)
 
 
-@compiled
+@compiled_apart
 def km_of_draft(layout: Layout, draft: Draft) -> Km:
     """Return the km of the trips, and into the depots and out of them."""
     km = line_km(layout, draft)

@@ -190,14 +190,15 @@ def change_cycle(layout: Layout, draft: Draft, time_s: float) -> Draft:
         period_s *= 2
 
     repeats = chance(_ODDS.evens)
-    count = int(np.count_nonzero(chosen))
-    new = in_order(draft, count)
+    count = 0
     total_s = np.zeros(layout.planned)
     taken = np.zeros(layout.planned)
     for trip in range(size):
         if chosen[trip]:
             total_s[draft.way[trip]] += draft.time_s[trip]
             taken[draft.way[trip]] += 1
+            count += 1
+    new = in_order(draft, count)
     copy = size
     for trip in range(size):
         way = draft.way[trip]

@@ -13,6 +13,8 @@ _LEEWAY_S = 90
 """How far a time may be moved to make it keep its limits exactly."""
 _HELD_LEEWAY_S = 30.0
 """Limits are springs while times are real numbers, so a trip that is not free may yet be moved by about this much."""
+_BLOCK = 8
+"""Limits are passed over so many at a time."""
 _QUICK_SWEEPS, _ALL_SWEEPS = 30, 10**6
 """Times that still fall after the quick sweeps are nearly always in a circle of limits that none can keep."""
 
@@ -44,23 +46,25 @@ def _lower_to_keep(limits: Limits, latest_s: Floats, earliest_s: Floats, sweeps:
     later = limits.later
     least_s = limits.least_s
     first, following = _by_later_trip(later, len(latest_s))
-    is_kept = np.zeros(len(later), np.bool_)
+    is_kept = np.zeros(len(later) // _BLOCK + 1, np.bool_)
     for _ in range(sweeps):
         changed = False
-        for c in range(len(later) - 1, -1, -1):
-            if is_kept[np.uint64(c)]:
+        for block in range(len(is_kept) - 1, -1, -1):
+            if is_kept[block]:
                 continue
-            is_kept[c] = True
-            k = earlier[c]
-            most_s = latest_s[later[c]] - least_s[c]
-            if latest_s[k] > most_s:
+            is_kept[block] = True
+            for c in range(min((block + 1) * _BLOCK, len(later)) - 1, block * _BLOCK - 1, -1):
+                k = earlier[c]
+                most_s = latest_s[later[c]] - least_s[c]
+                if latest_s[k] <= most_s:
+                    continue
                 if most_s < earliest_s[k]:
                     return False
                 latest_s[k] = most_s
                 changed = True
                 other = first[k]
                 while other >= 0:
-                    is_kept[other] = False
+                    is_kept[other // _BLOCK] = False
                     other = following[other]
         if not changed:
             return True

@@ -3,7 +3,7 @@ import pytest
 import turnback
 from turnback.basics.compiling.annotations import annotated_types
 from turnback.basics.compiling.callees import IS_SUPPORTED
-from turnback.schedule.trips.annealing import BUILT_AHEAD
+from turnback.schedule.trips.best_day import BUILT_AHEAD
 
 
 @pytest.mark.skipif(not IS_SUPPORTED, reason="this version of Numba compiles in one process")
