@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.measure import TURNBACK, process, run, verdict
 
 MOST_S = 30
-RUNS = 3
+RUNS = 5
 
 
 def first_and_next(*commands):
