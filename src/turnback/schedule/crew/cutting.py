@@ -73,7 +73,7 @@ def cut_duties(work: Work, first: Sequence[Steps], progress: Progress) -> Cut:
 
 def _passes(legs: int) -> tuple[Pass, ...]:
     """Return the passes that a day gets. A small day would be the same one group each time, so it gets the last."""
-    if legs < 1.5 * _REGROUPING.group_legs:
+    if legs < _REGROUPING.fewest_groups * _REGROUPING.group_legs:
         return _REGROUPING.passes[-1:]
     return _REGROUPING.passes[: _REGROUPING.legs_in_passes // legs]
 

@@ -70,11 +70,12 @@ def described(railway: Railway, leg: Leg) -> str:
 def _more_relief(railway: Railway, trips: Sequence[Trip], rules: CrewRules, legs: Sequence[Leg]) -> Iterator[Remedy]:
     """Make relief stations of the legs' ends, or of a call, best a turnback, near the middle of the longest."""
     added = set[int]()
+    preference = PARAMETERS.turnback_preference
     for _ in range(PARAMETERS.most_stations_added):
         leg = max(legs, key=lambda leg: leg.end_s - leg.start_s)
         relief = rules.relief | added
         calls = [
-            (abs(2 * time_s - leg.start_s - leg.end_s) / (1 + 9 * railway.can_turn[station]), station)
+            (abs(2 * time_s - leg.start_s - leg.end_s) / (preference if railway.can_turn[station] else 1), station)
             for trip in trips
             for station, time_s in zip(trip.stations, trip.arrivals, strict=True)
             if trip.train == leg.train and leg.start_s < time_s < leg.end_s and station not in relief

@@ -14,6 +14,8 @@ class Generating(NamedTuple):
     """The weight of the earlier duals in the running mean that pricing uses."""
     rounds_a_toll: int = 8
     """Where pricing is cut short, its toll is chosen afresh once in so many rounds."""
+    toll_steps: int = 200
+    """It is found to within one part in so many of its range."""
     new_per_leg: int = 4
     """A new duty is passed over if its legs are, on average, in so many of the round's better ones."""
     kept_per_leg: int = 4
@@ -68,6 +70,8 @@ class Regrouping(NamedTuple):
     legs_in_passes: int = 3600
     """The passes hold so many legs between them, as one over a very large day takes too long for what it gains."""
     group_legs: int = 330
+    fewest_groups: float = 1.5
+    """A day with the legs of fewer groups than this is one group."""
     most_groups: int = 4
     group: Stopping = Stopping(30, 2e-3)
 
@@ -96,6 +100,8 @@ class Parameters(NamedTuple):
     """A first duty for each leg is looked for briefly, and then at length."""
     most_stations_added: int = 4
     """A remedy adds relief stations up to so many times."""
+    turnback_preference: float = 10
+    """It takes a turnback that is up to so many times further from the middle of a leg than another station."""
 
 
 PARAMETERS = Parameters()

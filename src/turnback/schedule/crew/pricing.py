@@ -15,6 +15,7 @@ import numpy as np
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled
 from turnback.schedule.crew.legs import Steps, Work
+from turnback.schedule.crew.parameters import PARAMETERS
 
 _HAIR = 1e-7
 _ROOM = 1 << 20
@@ -64,7 +65,8 @@ def best_toll(work: Work, worth: Worth) -> float:
         return best_duties(work, worth._replace(toll=float(toll)), 0.0, 1).most
 
     highest = (free := bound(0.0)) / work.driving_s
-    found = minimize_scalar(bound, bounds=(0, highest), method="bounded", options={"xatol": highest / 200})
+    tolerance = highest / PARAMETERS.generating.toll_steps
+    found = minimize_scalar(bound, bounds=(0, highest), method="bounded", options={"xatol": tolerance})
     return float(found.x) if found.fun < free else 0.0
 
 

@@ -6,11 +6,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from turnback.basics.clock import HOUR_S
 from turnback.basics.text import listing
 from turnback.schedule.remedies import more_berths, more_tracks
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.line_hours import on_time
 from turnback.schedule.trips.openings import open_search
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.planner import plan_trips
 from turnback.schedule.trips.search import Effort
 from turnback.schedule.trips.starts import cycle_s, shortest_headway_s
@@ -18,6 +20,7 @@ from turnback.schedule.trips.task import Task
 from turnback.solve.diagnosis import Diagnosis, Remedy
 from turnback.timetable.simulation import Simulation, simulate
 
+_ADVISING = PARAMETERS.advising
 CROWDED, _RELIEVED = 0.005, 0.001
 """The share of riders left behind from which a day is too crowded, and that which an advised fleet gets down to."""
 _TRIAL = Effort(5, 250_000)
@@ -25,10 +28,8 @@ _TRIAL = Effort(5, 250_000)
 
 def over_budget(task: Task, least_km: float) -> Diagnosis:
     """Explain a day that can be run, but not within the km."""
-    enough = math.ceil(least_km * 1.005)
-    works = next(
-        (km for km in (enough, math.ceil(least_km * 1.05)) if _has_day(replace(task, budget=Budget(km)))), None
-    )
+    budgets_km = (math.ceil(least_km * margin) for margin in _ADVISING.budget_margins)
+    works = next((km for km in budgets_km if _has_day(replace(task, budget=Budget(km)))), None)
     return Diagnosis(
         f"The leanest timetable found runs {least_km:,.0f} km to keep the maximum headway, and day.max_train_km is "
         f"{task.budget.total_km:,.0f}.",
@@ -73,7 +74,7 @@ def no_day(task: Task) -> Diagnosis:
                 task.with_day(rules=replace(rules, max_headway_s=s)),
                 Remedy("rules.max_headway_s", s, f"a maximum headway of {s} s"),
             )
-            for s in [headway_s] * (rules.max_headway_s < headway_s <= 3600)
+            for s in [headway_s] * (rules.max_headway_s < headway_s <= HOUR_S)
         ),
     }
     found = {name: next((r for other, r in tries if open_search(other)), None) for name, tries in changes.items()}
@@ -95,7 +96,7 @@ def no_day(task: Task) -> Diagnosis:
 
 def _no_railway_day(task: Task) -> Diagnosis:
     trains = task.day.trains
-    fleets = dict.fromkeys(math.ceil(share * trains.fleet) for share in (1.1, 1.5))
+    fleets = dict.fromkeys(math.ceil(share * trains.fleet) for share in _ADVISING.railway_fleets)
     fleet = next((n for n in fleets if open_search(task.with_day(trains=replace(trains, fleet=n)))), None)
     return Diagnosis(
         "Today's trips could not be made into a day that keeps the limits. See what check finds in today's timetable, "
@@ -124,8 +125,8 @@ def fleet_for_crowds(task: Task, riders: Simulation) -> int | None:
         if high >= most:
             return None
         low = high
-        high = min(math.ceil(1.5 * high), most)
-    while high - low > max(low // 30, 1):
+        high = min(math.ceil(_ADVISING.fleet_growth * high), most)
+    while high - low > max(low // _ADVISING.fleet_precision, 1):
         middle = (low + high) // 2
         low, high = (low, middle) if relieves(middle) else (middle, high)
     return high

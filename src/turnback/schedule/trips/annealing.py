@@ -80,7 +80,7 @@ def settle(model: Model, draft: Draft, goal: Goal, reach_s: float) -> tuple[Sett
         cost, spent = retime(demand, prices, terms, limits, draft, goal)
         draft = in_order(draft, 0)
         work += spent + terms.building_work
-        if not cost < goal.to_beat or abs(cost - before) < 4 * goal.enough:
+        if not cost < goal.to_beat or abs(cost - before) < _RETIMING.enough_for_a_pass * goal.enough:
             break
     if not cost < goal.to_beat:
         return Settled(draft, np.inf, Km(0.0, 0.0), False), work

@@ -32,16 +32,15 @@ def add_entry(band: Floats, reach: Ints, one: int, other: int, value: float) -> 
 
 
 @compiled_in_place
-def add_spring(
-    slope: Floats, band: Floats, reach: Ints, earlier: int, later: int, force: float, stiffness: float
-) -> None:
-    """Add a term in the time from one trip to another, with this slope and this curvature."""
+def add_difference(system: NewtonSystem, earlier: int, later: int, gradient: float, curvature: float) -> None:
+    """Add a term in the time from one trip to another, given its first and second derivatives."""
+    slope, band, reach = system
     if earlier != later:
-        slope[later] += force
-        slope[earlier] -= force
-        band[earlier, 0] += stiffness
-        band[later, 0] += stiffness
-        add_entry(band, reach, earlier, later, -stiffness)
+        slope[later] += gradient
+        slope[earlier] -= gradient
+        band[earlier, 0] += curvature
+        band[later, 0] += curvature
+        add_entry(band, reach, earlier, later, -curvature)
 
 
 @compiled_in_place

@@ -18,14 +18,13 @@ from turnback.basics.compiled import compiled
 from turnback.model.day import Day
 from turnback.schedule.trips.layout import Layout
 from turnback.schedule.trips.line_hours import Leeway, first_paths_s
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.rider_curves import by_stretch
 from turnback.schedule.trips.starts import cycle_s
 from turnback.timetable.riders import EARLY_S, Riders
 
-_BIN_S = 900
-_STEPS, _MOST_CELLS = 200, 30_000_000
-_MOST_KM_PRICE = 1e4
-"""In usual prices of a km. A budget that no day can keep would drive its price up without end."""
+_BOUNDING = PARAMETERS.bounding
+_BIN_S = _BOUNDING.bin_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +37,7 @@ class Duals:
     """The price of a train for a second, in each bin of the clock."""
     km: float
     """The price of a km of the budget."""
-    lean: Floats
+    imbalance: Floats
     """[direction, stretch]: the price of a train over it, which the other direction gets back."""
     per_s: Floats
 
@@ -90,9 +89,10 @@ class Relaxation:
         emphasis = np.ones(groups.shape[:3])
         train_s = np.zeros(len(self.clock) - 1)
         km_price = 0.0
-        lean = np.zeros_like(self.km)
-        for _ in range(min(max(_MOST_CELLS // groups.size, 15), _STEPS)):
-            price = ((weights.distance + km_price) * self.km + lean)[:, None] + busy_s @ train_s
+        imbalance = np.zeros_like(self.km)
+        step = _BOUNDING.longest_step
+        for _ in range(np.clip(_BOUNDING.most_cells // groups.size, *_BOUNDING.steps)):
+            price = ((weights.distance + km_price) * self.km + imbalance)[:, None] + busy_s @ train_s
             wanted = np.sqrt(_shared(waiting, emphasis) / length_s / 2 / np.maximum(price, 1e-12))
             per_s = np.clip(wanted, fewest, 1 / self.headways_s[0])
             trains = per_s * length_s * serving
@@ -100,14 +100,15 @@ class Relaxation:
             emphasis = np.maximum(emphasis / emphasis.max(axis=2, keepdims=True), 1e-200)
             in_use = np.tensordot(trains, busy_s, 3) / _BIN_S / max(self.fleet, 1)
             train_s = np.clip(
-                train_s + (train_s + usual_s) * np.clip(in_use - 1, -0.5, 0.5), 0, _MOST_KM_PRICE * usual_s
+                train_s + (train_s + usual_s) * np.clip(in_use - 1, -step, step), 0, _BOUNDING.most_price * usual_s
             )
-            over = np.clip((trains * self.km[:, None]).sum() / self.most_km - 1, -0.5, 0.5)
-            km_price = float(np.clip(km_price + (km_price + usual_km) * over, 0, _MOST_KM_PRICE * usual_km))
+            over = np.clip((trains * self.km[:, None]).sum() / self.most_km - 1, -step, step)
+            km_price = float(np.clip(km_price + (km_price + usual_km) * over, 0, _BOUNDING.most_price * usual_km))
             there = trains.sum(axis=1)
             most = (weights.distance + km_price) * self.km
-            lean = np.clip(lean + most * (there - there[::-1, ::-1]) / (there + there[::-1, ::-1]) / 2, -most, most)
-        return Duals(emphasis, train_s, km_price, lean, per_s * serving)
+            back = there[::-1, ::-1]
+            imbalance = np.clip(imbalance + most * (there - back) / (there + back) / 2, -most, most)
+        return Duals(emphasis, train_s, km_price, imbalance, per_s * serving)
 
     def even_headway_s(self, duals: Duals) -> float:
         """Return the even headway of full-length trains that runs as many km as the duals' frequencies."""
@@ -118,8 +119,9 @@ class Relaxation:
     def bound(self, duals: Duals) -> float:
         """Return the bound that these duals give."""
         # Where the maximum headway alone takes about every train, their price runs away, and none may be better.
-        tight = cycle_s(self.layout) / self.headways_s[1] > self.fleet - 1.5
-        return max(map(self._bound, [duals, *[replace(duals, train_s=0 * duals.train_s)] * tight]))
+        tight = cycle_s(self.layout) / self.headways_s[1] > self.fleet - _BOUNDING.tight_trains
+        bound = self._bound(duals)
+        return max(bound, self._bound(replace(duals, train_s=0 * duals.train_s))) if tight else bound
 
     def _bound(self, duals: Duals) -> float:
         weights = self.day.weights
@@ -137,10 +139,11 @@ class Relaxation:
             seconds = np.arange(start - least_s, max(closes, opens) + most_s + 1)
             counted = (seconds >= start) & (seconds < closes)
             slices = np.clip(np.searchsorted(self.edges, seconds, side="right") - 1, 0, len(self.bin) - 1)
-            so_far = [np.interp(seconds + busy_s, self.clock, paid) for busy_s in self.busy_s[way, :1]]
+            paid_by = np.interp(seconds + self.busy_s[way, 0], self.clock, paid)
             for stretch, km in enumerate(self.km[way]):
-                so_far = [so_far[-1], np.interp(seconds + self.busy_s[way, stretch + 1], self.clock, paid)]
-                price = (weights.distance + duals.km) * km + duals.lean[way, stretch] + so_far[1] - so_far[0]
+                paid_before = paid_by
+                paid_by = np.interp(seconds + self.busy_s[way, stretch + 1], self.clock, paid)
+                price = (weights.distance + duals.km) * km + duals.imbalance[way, stretch] + paid_by - paid_before
                 price[seconds < self.first_s[way, stretch]] = np.inf
                 costs = cheapest_trains(
                     rates[way, slices, stretch] * counted, price, least_s, most_s, opens - seconds[0]

@@ -8,7 +8,9 @@ from turnback.basics.arrays import Ints
 from turnback.basics.compiled import compiled_in_place
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.layout import Tracks, way_back
+from turnback.schedule.trips.parameters import PARAMETERS
 
+_REACH = PARAMETERS.reach
 ANY = -1
 
 
@@ -32,7 +34,8 @@ def trip_near(ends: Ints, draft: Draft, time_s: float, short: bool) -> int:
     while k < size - 1 and draft.time_s[k] < time_s:
         k += 1
     trip = k
-    for spread in range(3, 20):
+    narrowest, widest = _REACH.near_trips
+    for spread in range(narrowest, widest):
         trip = min(max(k + draw(2 * spread) - spread, 0), size - 1)
         if not short or draft.last[trip] - draft.first[trip] < ends[draft.way[trip]]:
             break
@@ -67,8 +70,8 @@ def neighbour(draft: Draft, k: int, step: int) -> int:
 @compiled_in_place
 def headway_s(draft: Draft, k: int) -> float:
     """Return about the time between the trips of one direction, around a trip."""
-    low = max(k - 4, 0)
-    high = min(k + 4, len(draft.way) - 1)
+    low = max(k - _REACH.headway_trips, 0)
+    high = min(k + _REACH.headway_trips, len(draft.way) - 1)
     return 2 * (draft.time_s[high] - draft.time_s[low]) / max(high - low, 1)
 
 

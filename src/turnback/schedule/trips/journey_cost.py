@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from turnback.basics.arrays import Floats
 from turnback.basics.compiled import compiled_in_place
-from turnback.schedule.trips.band import NewtonSystem, add_spring
+from turnback.schedule.trips.band import NewtonSystem, add_difference
 from turnback.schedule.trips.journey_terms import AFTER, BEFORE, TAKEN, JourneyTerms, Walks
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import UNSERVED_S, Prices, crowding_at
 from turnback.schedule.trips.rider_groups import NONE, RiderGroups
 
+_STEERING = PARAMETERS.steering
 _CORNER_S = 10.0
 """The wait at a change has a corner where the slowest walker just catches a train. It is taken to be this round."""
 
@@ -18,7 +20,7 @@ def journey_cost(
     groups: RiderGroups, prices: Prices, terms: JourneyTerms, time_s: Floats, system: NewtonSystem
 ) -> float:
     """Return the cost of the riders' waiting and crowding, and of the connections that are missed."""
-    slope, band, reach = system
+    slope, band, _ = system
     price = prices.waiting_s
     gaps = terms.gaps
     connections = terms.connections
@@ -32,20 +34,21 @@ def journey_cost(
     for i, rate in enumerate(gaps.weight):
         longer_s = time_s[gaps.later[i]] - time_s[gaps.earlier[i]] - gaps.least_s[i]
         cost += price * rate * longer_s**2 / 2
-        add_spring(slope, band, reach, gaps.earlier[i], gaps.later[i], price * rate * longer_s, price * rate)
+        add_difference(system, gaps.earlier[i], gaps.later[i], price * rate * longer_s, price * rate)
     for i, riders in enumerate(connections.weight):
         earlier, later = connections.earlier[i], connections.later[i]
         short_s = connections.least_s[i] - (time_s[later] - time_s[earlier])
         if short_s > 0:
-            # The spring gives way before any limit does, unless it could not then bear its own riders.
-            stiffness = min(prices.connection_stiffness * riders, max(prices.stiffness / 4, price * riders / 2))
+            # A connection gives way before any limit does, unless its penalty could not then hold its own riders.
+            stiffest = max(_STEERING.connection_share * prices.stiffness, price * riders / 2)
+            stiffness = min(prices.connection_stiffness * riders, stiffest)
             cost += stiffness * short_s**2 / 2
-            add_spring(slope, band, reach, earlier, later, -stiffness * short_s, stiffness)
+            add_difference(system, earlier, later, -stiffness * short_s, stiffness)
     for i, rate in enumerate(loads.weight):
         earlier, later = loads.earlier[i], loads.later[i]
         own_cost, own_price, rise = crowding_at(prices, rate * (time_s[later] - time_s[earlier] + loads.least_s[i]))
         cost += own_cost
-        add_spring(slope, band, reach, earlier, later, own_price * rate, rise * rate**2)
+        add_difference(system, earlier, later, own_price * rate, rise * rate**2)
     return cost + _walking(price, terms.walks, time_s, system)
 
 
@@ -70,7 +73,6 @@ def _walking(price: float, walks: Walks, time_s: Floats, system: NewtonSystem) -
     With slacks s0 < s1 < s2, and F(s) the share who walk in s, a rider's mean time to a train is
     ``s2 - F(s1) (s2 - s1) - F(s0) (s1 - s0)``. The walk itself is no part of the wait.
     """
-    slope, band, reach = system
     cost = 0.0
     for i, feeder in enumerate(walks.feeder):
         weight = price * walks.riders[i]
@@ -88,12 +90,12 @@ def _walking(price: float, walks: Walks, time_s: Floats, system: NewtonSystem) -
         later_s = after_s - taken_s
         cost += weight * (after_s - in_time * later_s - early * sooner_s - (quickest_s + slowest_s) / 2)
 
-        force = in_time - early - in_time_slope * later_s + (1 - in_time) * (after == NONE)
-        add_spring(slope, band, reach, feeder, taken, weight * force, weight * in_time_bend * max(later_s, 0.0))
+        gradient = in_time - early - in_time_slope * later_s + (1 - in_time) * (after == NONE)
+        add_difference(system, feeder, taken, weight * gradient, weight * in_time_bend * max(later_s, 0.0))
         if before != NONE:
-            force = early - early_slope * sooner_s
+            gradient = early - early_slope * sooner_s
             curvature = early_bend * max(sooner_s, 0.0) * (early > 0)
-            add_spring(slope, band, reach, feeder, before, weight * force, weight * curvature)
+            add_difference(system, feeder, before, weight * gradient, weight * curvature)
         if after != NONE and in_time < 1:
-            add_spring(slope, band, reach, feeder, after, weight * (1 - in_time), 0.0)
+            add_difference(system, feeder, after, weight * (1 - in_time), 0.0)
     return cost

@@ -25,11 +25,13 @@ from turnback.schedule.trips.journeys import (
     legs_of,
 )
 from turnback.schedule.trips.layout import Layout
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import UNSERVED_S, WATCHED_LOAD, Prices, crowding_at, lowest_load
 from turnback.schedule.trips.rider_curves import read_curve
 from turnback.schedule.trips.rider_groups import NONE, RiderGroups
 from turnback.timetable.riders import EARLY_S
 
+_WORK = PARAMETERS.work
 FULLNESS = 8
 """A sum of loads to this power is nearly all that of the fullest trains."""
 BEFORE, TAKEN, AFTER = range(3)
@@ -303,8 +305,9 @@ def journey_terms(
     changing_s, connections, walks = _changing(groups, legs, journeys, draft, aboard, slope)
     crowding, loads, stretch_loads = _loads(groups, prices, legs, draft, aboard)
     constant = first_s + changing_s + crowding / prices.waiting_s
-    building_work = 15 * aboard.size + 300 * len(slope)
-    costing_work = 8 * (len(gaps.weight) + len(connections.weight) + len(slope)) + 40 * len(walks.riders)
+    building_work = _WORK.journey_choice * aboard.size + _WORK.journey_trip * len(slope)
+    pairs = len(gaps.weight) + len(connections.weight) + len(slope)
+    costing_work = _WORK.pair_cost * pairs + _WORK.walk_cost * len(walks.riders)
     return JourneyTerms(
         draft.time_s.copy(),
         constant,

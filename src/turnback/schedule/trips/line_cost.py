@@ -7,7 +7,7 @@ import numpy as np
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled, compiled_in_place
 from turnback.schedule.trips.band import NewtonSystem, add_entry
-from turnback.schedule.trips.line_terms import BEFORE, CURVE, SIGN, TRIP, LineTerms
+from turnback.schedule.trips.line_terms import BEFORE, CURVE, FIRST, LAST, MIDDLE, SIGN, TRIP, LineTerms
 from turnback.schedule.trips.prices import UNSERVED_S, Prices, crowding_at
 from turnback.schedule.trips.rider_curves import RiderCurves, read_curve
 from turnback.timetable.riders import EARLY_S
@@ -72,13 +72,13 @@ def _waiting(curves: RiderCurves, price: float, rows: Ints, time_s: Floats, syst
 
 
 @compiled_in_place
-def _bend(trips: Ints, slopes: Floats, count: int, force: float, stiffness: float, system: NewtonSystem) -> None:
+def _add_term(trips: Ints, slopes: Floats, count: int, gradient: float, curvature: float, system: NewtonSystem) -> None:
     """Add a term that depends on one linear combination of some different trips' times."""
     slope, band, reach = system
     for a in range(count):
-        slope[trips[a]] += force * slopes[a]
+        slope[trips[a]] += gradient * slopes[a]
         for b in range(a + 1):
-            add_entry(band, reach, trips[a], trips[b], stiffness * slopes[a] * slopes[b])
+            add_entry(band, reach, trips[a], trips[b], curvature * slopes[a] * slopes[b])
 
 
 @compiled
@@ -108,7 +108,7 @@ def _crowding(curves: RiderCurves, prices: Prices, rows: Ints, time_s: Floats, s
         own_cost, price, rise = crowding_at(prices, load)
         if price > 0:
             cost += own_cost
-            _bend(trips, slopes, count, price, rise, system)
+            _add_term(trips, slopes, count, price, rise, system)
     return cost
 
 
@@ -117,14 +117,14 @@ def _unevenness(price: float, triples: Ints, time_s: Floats, system: NewtonSyste
     cost = 0.0
     slopes = np.empty(3)
     for i in range(len(triples)):
-        old_s = time_s[triples[i, 1]] - time_s[triples[i, 0]]
-        gap_s = time_s[triples[i, 2]] - time_s[triples[i, 1]]
+        old_s = time_s[triples[i, MIDDLE]] - time_s[triples[i, FIRST]]
+        gap_s = time_s[triples[i, LAST]] - time_s[triples[i, MIDDLE]]
         ratio = 1 + (_EVEN if gap_s > old_s else -_EVEN)
         if abs(gap_s - old_s) > _EVEN * old_s:
             off_s = gap_s - ratio * old_s
-            slopes[0] = ratio
-            slopes[1] = -1 - ratio
-            slopes[2] = 1.0
+            slopes[FIRST] = ratio
+            slopes[MIDDLE] = -1 - ratio
+            slopes[LAST] = 1.0
             cost += price * off_s**2 / 2
-            _bend(triples[i], slopes, 3, price * off_s, price, system)
+            _add_term(triples[i], slopes, 3, price * off_s, price, system)
     return cost

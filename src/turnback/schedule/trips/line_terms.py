@@ -16,13 +16,18 @@ from turnback.basics.clock import HOUR_S
 from turnback.basics.compiled import by_reference, compiled, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, served
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import WATCHED_LOAD, Prices, lowest_load
 from turnback.schedule.trips.rider_curves import RiderCurves, curve_of, read_curve
 from turnback.timetable.riders import SLICE_S
 
+_WORK = PARAMETERS.work
 NO_TRIP, EMPTY = -1, -2
 TRIP, BEFORE, CURVE, SIGN = range(4)
 """The columns of a term: the riders of a curve who came between two trips are added, or with -1 taken away."""
+_COLUMNS = 4
+FIRST, MIDDLE, LAST = range(3)
+"""The columns of a triple."""
 
 
 @by_reference
@@ -154,7 +159,7 @@ def _load_terms(curves: RiderCurves, load_limit: float, draft: Draft, previous: 
                 before = previous[before]
             if load > fullest:
                 for i in range(count, end - kept):
-                    for column in range(4):
+                    for column in range(_COLUMNS):
                         rows[i, column] = rows[i + kept, column]
                 fullest = load
                 kept = end - count - kept
@@ -175,9 +180,9 @@ def _triples(busiest: Ints, draft: Draft, previous: Ints) -> Ints:
             for k in range(len(ways)):
                 if ways[k] == way and firsts[k] <= busiest[way, which] < lasts[k] and previous[k] != EMPTY:
                     if one >= 0:
-                        rows[count, 0] = one
-                        rows[count, 1] = two
-                        rows[count, 2] = k
+                        rows[count, FIRST] = one
+                        rows[count, MIDDLE] = two
+                        rows[count, LAST] = k
                         count += 1
                     one, two = two, k
     return rows[:count]
@@ -196,8 +201,8 @@ def line_terms(
     previous = _previous(draft)
     room = 4 * size + 16 * len(draft.stock)
     while True:
-        waits = np.empty((room, 4), np.int64)
-        loads = np.empty((room, 4), np.int64)
+        waits = np.empty((room, _COLUMNS), np.int64)
+        loads = np.empty((room, _COLUMNS), np.int64)
         waited = _wait_terms(draft, previous, waits)
         loaded = _load_terms(curves, lowest_load(prices), draft, previous, loads)
         if min(waited, loaded) >= 0:
@@ -211,8 +216,9 @@ def line_terms(
         for i in range(len(rows)):
             width = max(width, rows[i, TRIP] - rows[i, BEFORE] if rows[i, BEFORE] >= 0 else 0)
     for i in range(len(triples)):
-        width = max(width, triples[i, 2] - triples[i, 0])
-    return LineTerms(waits, loads, triples, _load_variance(curves, prices, draft), width, 120 * size, 50 * size)
+        width = max(width, triples[i, LAST] - triples[i, FIRST])
+    variance = _load_variance(curves, prices, draft)
+    return LineTerms(waits, loads, triples, variance, width, _WORK.line_terms * size, _WORK.line_cost * size)
 
 
 @compiled

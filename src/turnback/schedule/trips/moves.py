@@ -17,6 +17,8 @@ from turnback.schedule.trips.parameters import PARAMETERS
 
 _ODDS = PARAMETERS.odds
 _REACH = PARAMETERS.reach
+_TRIMS = _ALL_THE_WAY, _NEVER, _FROM_THERE, _UP_TO_THERE = (0, 1, 2, 3)
+"""Where a trip that is trimmed carries riders."""
 
 
 @compiled_in_place
@@ -260,7 +262,7 @@ def swap_ends(layout: Layout, draft: Draft, time_s: float) -> Draft:
     draft = in_order(draft, 0)
     step = 2 * draw(2) - 1
     at_end = chance(_ODDS.evens)
-    for _ in range(1 + draw(3)):
+    for _ in range(1 + draw(_REACH.most_swaps)):
         way = draft.way[k]
         first = draft.first[k]
         last = draft.last[k]
@@ -291,7 +293,7 @@ def repattern(layout: Layout, draft: Draft, time_s: float) -> Draft:
     """For a while, turn one train in a few at some position of a way, and run the others on to its terminal."""
     way = draw(layout.regular)
     half_s = _REACH.pattern_s * _REACH.pattern_range ** np.random.random()
-    every = 2 + draw(1 + draw(3))
+    every = 2 + draw(1 + draw(_REACH.pattern_steps))
     if layout.tracks.is_ring[way]:
         return draft
     terminal = layout.tracks.ends[way]
@@ -378,13 +380,13 @@ def trim(layout: Layout, draft: Draft, time_s: float) -> Draft:
     k = trip_near(layout.tracks.ends, draft, time_s, chance(_ODDS.pick_short))
     draft = in_order(draft, 0)
     position = draft.first[k] + draw(draft.last[k] - draft.first[k] + 1)
-    choice = draw(4)
-    if choice == 0:
+    choice = draw(len(_TRIMS))
+    if choice == _ALL_THE_WAY:
         draft.boards[k] = 0
         draft.alights[k] = BEYOND
-    elif choice == 1:
+    elif choice == _NEVER:
         draft.boards[k], draft.alights[k] = BEYOND, BEYOND
-    elif choice == 2:
+    elif choice == _FROM_THERE:
         draft.boards[k] = position
     else:
         draft.alights[k] = position

@@ -16,17 +16,15 @@ from turnback.schedule.trips.calibration import fitted, waiting_h
 from turnback.schedule.trips.draft import BEYOND, Draft, Window
 from turnback.schedule.trips.limits import limits_of
 from turnback.schedule.trips.line_hours import Leeway, leeways, places_of
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.search import Search
 from turnback.schedule.trips.slots import with_empty_runs_in_gaps
 from turnback.schedule.trips.task import Task
 from turnback.schedule.trips.todays_draft import evened_draft, todays_draft, with_todays_ends
 from turnback.schedule.trips.ways import Piece, WayMap
 
-_TRIES, _LAST_TRIES = 4, 10
-"""How often a start is repaired before some promises are given up, and before first and last trains are."""
-_SPARE_TRIES = 2
-_WAITING_ELASTICITY = 0.8
-"""About the share by which waiting falls as km rise by a share."""
+_STARTING = PARAMETERS.starting
+_BUDGETING = PARAMETERS.budgeting
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +85,11 @@ def _unbound(task: Task) -> Task:
 
 def _repaired(task: Task, model: Model, drafts: Sequence[Draft | None], km_price: float) -> list[Search | None]:
     """Return a start from each draft. Once there is one, the others get fewer tries."""
-    tries = _LAST_TRIES if task.today and task.today.keep == ("first_last",) else _TRIES
+    tries = _STARTING.last_tries if task.today and task.today.keep == ("first_last",) else _STARTING.tries
     starts: list[Search | None] = []
     for draft in filter(None, drafts):
-        starts.append(Search.from_draft(model, draft, km_price, task.budget, _SPARE_TRIES if any(starts) else tries))
+        own_tries = _STARTING.spare_tries if any(starts) else tries
+        starts.append(Search.from_draft(model, draft, km_price, task.budget, own_tries))
     return starts
 
 
@@ -136,7 +135,8 @@ def _of_railway(task: Task) -> Opening | None:
     km_price = 0.0
     if np.isfinite(task.budget.total_km):
         every_km = sum(line_km(model.layout, draft)) * len(draft.way) / draft.free.sum()
-        worth = _WAITING_ELASTICITY * model.prices.waiting_s * HOUR_S * waiting_h(model, draft) / every_km
+        elasticity = _BUDGETING.waiting_elasticity
+        worth = elasticity * model.prices.waiting_s * HOUR_S * waiting_h(model, draft) / every_km
         km_price = max(worth - model.prices.km, 0.0)
     drafts = [draft]
     evened = None if task.own_times or is_among_others else evened_draft(ways, model.layout, pieces)

@@ -24,7 +24,7 @@ class Cooling(NamedTuple):
     usual_trips: int = 300
     """Past so many trips the work grows only with their square root, so that a dense line is planned as quickly."""
     polishing: tuple[int, ...] = (8, 64)
-    """The best day is retimed under springs that are so many times stiffer, one after the other."""
+    """The best day is retimed under penalties that are so many times stiffer, one after the other."""
 
 
 class Budgeting(NamedTuple):
@@ -42,6 +42,14 @@ class Budgeting(NamedTuple):
     """A round that ends 1% over the budget raises a km's price by so many per cent."""
     errors_heeded: tuple[float, float] = (-0.2, 0.3)
     """A round that ends further under or over the budget than these shares counts as ending there."""
+    km_share: float = 0.25
+    """Where the scenario puts no price on a km, the steps in its price are as if km were this share of the cost."""
+    waiting_elasticity: float = 0.8
+    """About the share by which waiting falls as km rise by a share. It gives a railway's first price."""
+    rounds_a_count: int = 4
+    """Once in so many rounds, the day's visits to depots are counted as a timetable's are."""
+    visit_margins: tuple[float, ...] = (1.5, 3, 6)
+    """If those visits take every day over the budget, the best is cut by so many times their km, until it fits."""
 
 
 class Starting(NamedTuple):
@@ -49,6 +57,20 @@ class Starting(NamedTuple):
 
     headway_ratio: float = 1.15
     """The ratio between the headways that are tried for an even day."""
+    most_headways: int = 50
+    """So many are tried on either side of the first, at most."""
+    budget_headway_step: float = 0.25
+    """With a budget, one more is tried this share of a step longer, as the first may just miss it."""
+    firming: tuple[float, float] = (3, 30)
+    """While a start misses its limits, its penalties are made at least and at most so many times stiffer,"""
+    firming_progress: float = 0.8
+    """for as long as each time leaves less than this share of the worst miss."""
+    tries: int = 4
+    """How often a start is repaired before some commitments are given up,"""
+    last_tries: int = 10
+    """before first and last trains are,"""
+    spare_tries: int = 2
+    """and when there is another start already."""
     reach_s: float = 45.0
     """At the usual times, today's trips may miss by this much a connection that they make at their own."""
     work: int = 250_000
@@ -137,6 +159,14 @@ class Reach(NamedTuple):
     """A pattern of short turns reaches at least so long on either side of its time,"""
     pattern_range: float = 20.0
     """and up to so many times that."""
+    pattern_steps: int = 3
+    """A pattern turns one train in two, or in up to so many more."""
+    most_swaps: int = 3
+    """A swap of ends is followed along so many of a train's trips at most."""
+    near_trips: tuple[int, int] = (3, 20)
+    """A trip is drawn from so many on either side of a time: the first number, and short of the second if need be."""
+    headway_trips: int = 4
+    """The headway around a trip is the mean over so many on either side."""
     shift_around_s: float = 600.0
     """The trip to be shifted is drawn from a span so long."""
     shifted_gap_s: float = 1500.0
@@ -155,17 +185,23 @@ class Retiming(NamedTuple):
     reaches_s: tuple[float, ...] = (20.0, 60.0, 150.0)
     """After a move, the connections that are missed by no more than one of these are tried for."""
     slack_s: float = 5.0
-    """The springs are stiff enough if no limit is missed by more than this."""
+    """The penalties are stiff enough if no limit is missed by more than this."""
     most_passes: int = 3
     """Terms are made again, as retiming may change the order at a place, journeys or where a train is fullest."""
     most_steps: int = 40
     most_halvings: int = 8
     """The times that one step is shortened before it is given up."""
+    shortening: tuple[float, float] = (0.1, 0.5)
+    """Each time it keeps at least and at most these shares of its length."""
     longest_step_s: float = 1800.0
     enough: float = 0.05
     """After a move, a step must promise this share of the temperature,"""
     least_of_promise: float = 0.02
     """and it is taken if it saves this share of what it promised."""
+    enough_when_shortened: float = 0.25
+    """Retiming ends after a shortened step that saves less than this share of what a step must promise,"""
+    enough_for_a_pass: float = 4
+    """and after a pass that saves less than so many times that."""
     hope: float = 3
     """The cost is taken never to fall by more than so many times what the next step promises."""
 
@@ -178,6 +214,8 @@ class Steering(NamedTuple):
     drift: float = 0.002
     connection_stiffness: float = 40
     """For each rider, so that missing a connection by a few seconds costs about as much as waiting for the next."""
+    connection_share: float = 0.25
+    """That is held to this share of a limit's stiffness, so that a connection gives way before a limit does."""
     over_limit_s: float = 1200
     """One more rider on a train that is over the load limit costs up to so much waiting,"""
     over_limit_span: float = 0.6
@@ -189,7 +227,7 @@ class Steering(NamedTuple):
 
 
 class Work(NamedTuple):
-    """What steps count for, in about a multiplication's time. Retiming and the riders' terms count their own."""
+    """What steps count for, in about a multiplication's time. The banded solver counts its own."""
 
     proposal: int = 5_000
     proposed_trip: int = 40
@@ -197,6 +235,46 @@ class Work(NamedTuple):
     """For making each limit, and each trip's."""
     looking: int = 15
     """For each limit, to see whether they can all be kept."""
+    line_terms: int = 120
+    """For each trip of a line, to make the terms,"""
+    line_cost: int = 50
+    """and to cost them once."""
+    journey_trip: int = 300
+    journey_choice: int = 15
+    """To make a railway's terms: for each trip, and for each leg and target of its riders."""
+    pair_cost: int = 8
+    walk_cost: int = 40
+    """To cost them once: for each term in two times, and for each change with a spread of walks."""
+
+
+class Bounding(NamedTuple):
+    """How the prices of a line's bound are found. Any prices give a true bound, and these only make it higher."""
+
+    bin_s: int = 900
+    """Prices and frequencies hold for so long."""
+    steps: tuple[int, int] = (15, 200)
+    """The fewest and the most steps that are taken,"""
+    most_cells: int = 30_000_000
+    """and between those, as many as go over so many groups of riders in all."""
+    longest_step: float = 0.5
+    """A price changes by no more than this share in a step."""
+    most_price: float = 1e4
+    """In usual prices. A budget that no day can keep would drive its price up without end."""
+    tight_trains: float = 1.5
+    """If the maximum headway alone leaves fewer trains spare, the bound is also tried with no price on trains."""
+
+
+class Advising(NamedTuple):
+    """What is tried when there is no day, or one that is too crowded."""
+
+    budget_margins: tuple[float, ...] = (1.005, 1.05)
+    """Budgets of so many times the km of the leanest day."""
+    railway_fleets: tuple[float, ...] = (1.1, 1.5)
+    """Fleets of so many times a railway's."""
+    fleet_growth: float = 1.5
+    """A crowded line's fleet grows so many times until it is enough, and the last step is then halved"""
+    fleet_precision: int = 30
+    """until it is one train in so many."""
 
 
 class Parameters(NamedTuple):
@@ -211,6 +289,8 @@ class Parameters(NamedTuple):
     retiming: Retiming = Retiming()
     steering: Steering = Steering()
     work: Work = Work()
+    bounding: Bounding = Bounding()
+    advising: Advising = Advising()
 
 
 PARAMETERS = Parameters()

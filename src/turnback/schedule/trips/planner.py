@@ -11,6 +11,7 @@ from turnback.schedule.trips.annealing import Settled, rank
 from turnback.schedule.trips.budget import Budget, Km, excess_km, less_empty, used_km
 from turnback.schedule.trips.duties import trips_of
 from turnback.schedule.trips.openings import Opening
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.search import Search
 from turnback.schedule.trips.task import Task
 from turnback.timetable.checker import find_faults
@@ -18,11 +19,9 @@ from turnback.timetable.running import running_of
 from turnback.timetable.standards import missed_standards
 from turnback.timetable.timetable import Timetable
 
+_BUDGETING = PARAMETERS.budgeting
 TASK = "Planning the day"
 HAIR_KM = 1e-6
-_ROUNDS_TO_A_COUNT = 4
-"""Once in so many rounds, the day's visits to depots are counted as a timetable's are."""
-_VISIT_MARGINS = (1.5, 3, 6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +48,14 @@ def plan_trips(task: Task, opening: Opening, progress: Progress = silent) -> Fou
 
     for day in search.rounds(task.effort, task.seed, opening.km_price, budget_now):
         days.append(day)
-        if counts_visits and len(days) % _ROUNDS_TO_A_COUNT == 0 and (made := _timetable(task, opening, day)):
+        if counts_visits and len(days) % _BUDGETING.rounds_a_count == 0 and (made := _timetable(task, opening, day)):
             visits_km = max(running_of(made).train_km - sum(day.km), visits_km)
         progress(TASK, len(days) - 1, task.effort.rounds + 1)
     days.sort(key=lambda day: rank(search.model.prices, budget, day))
     found = _first_that_fits(task, opening, days)
 
     # If the visits still take every day over the budget, the best is cut down further.
-    for margin in _VISIT_MARGINS if counts_visits and not excess_km(budget, days[0].km) else ():
+    for margin in _BUDGETING.visit_margins if counts_visits and not excess_km(budget, days[0].km) else ():
         if found.timetable:
             break
         smaller = less_empty(budget, margin * max(visits_km, 2 * search.model.layout.places.access_km.max()))

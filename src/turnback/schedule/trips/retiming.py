@@ -1,6 +1,7 @@
 """The best times for a draft's order of trips, by Newton's method.
 
-Waiting is nearly a convex quadratic in the times. Limits are stiff springs, so a few steps find which of them bind.
+Waiting is nearly a convex quadratic in the times. A missed limit has a stiff quadratic penalty, so a few steps find
+which limits bind.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ import numpy as np
 
 from turnback.basics.arrays import Bools, Floats
 from turnback.basics.compiled import compiled, compiled_in_place
-from turnback.schedule.trips.band import NewtonSystem, add_spring, solve_band
+from turnback.schedule.trips.band import NewtonSystem, add_difference, solve_band
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.limits import Limits
 from turnback.schedule.trips.parameters import PARAMETERS
@@ -31,8 +32,9 @@ class Goal(NamedTuple):
 
 
 @compiled_in_place
-def _springs(stiffness: float, limits: Limits, time_s: Floats, system: NewtonSystem) -> float:
-    slope, band, reach = system
+def _penalties(stiffness: float, limits: Limits, time_s: Floats, system: NewtonSystem) -> float:
+    """Return the cost of the limits that are missed, and add its slope and curvature to the system."""
+    slope, band, _ = system
     earliers = limits.earlier
     laters = limits.later
     least_s = limits.least_s
@@ -42,7 +44,7 @@ def _springs(stiffness: float, limits: Limits, time_s: Floats, system: NewtonSys
         short_s = least_s[c] - (time_s[laters[c]] - time_s[earliers[c]])
         if short_s > 0:
             cost += stiffness * short_s**2 / 2
-            add_spring(slope, band, reach, earliers[c], laters[c], -stiffness * short_s, stiffness)
+            add_difference(system, earliers[c], laters[c], -stiffness * short_s, stiffness)
     for k in range(len(time_s)):
         off_s = max(time_s[k] - high_s[k], 0.0) - max(low_s[k] - time_s[k], 0.0)
         cost += stiffness * off_s**2 / 2
@@ -61,7 +63,7 @@ def cost_at(
         for j in range(reach[k]):
             band[k, j] = 0
         slope[k], reach[k] = 0, 1
-    return riders_cost(demand, prices, terms, time_s, system) + _springs(prices.stiffness, limits, time_s, system)
+    return riders_cost(demand, prices, terms, time_s, system) + _penalties(prices.stiffness, limits, time_s, system)
 
 
 @compiled
@@ -157,12 +159,13 @@ def retime(demand: Demand, prices: Prices, terms: Terms, limits: Limits, draft: 
             work += terms.costing_work
             if new < cost - _RETIMING.least_of_promise * length * promise:
                 break
-            length *= min(max(length * promise / (new - cost + 2 * length * promise), 0.1), 0.5)
+            least_share, most_share = _RETIMING.shortening
+            length *= min(max(length * promise / (new - cost + 2 * length * promise), least_share), most_share)
         if not new < cost:
             break
         for k in range(size):
             time_s[k] = trial[k]
         cost, saved = new, cost - new
-        if length < best_length and saved < goal.enough / 4:
+        if length < best_length and saved < _RETIMING.enough_when_shortened * goal.enough:
             break
     return cost, work

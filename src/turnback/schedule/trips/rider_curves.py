@@ -17,6 +17,8 @@ _BUSY_DATE = 0.9
 """Each hour's crowding is that of the date at this quantile of them, rounded up."""
 _TRACE = 1e-6
 """Riders a second who are added, so that trains are evenly spaced even where nobody rides."""
+_RATE, _RIDERS, _AREA = range(3)
+"""A curve's values at an edge."""
 
 
 @by_reference
@@ -51,9 +53,10 @@ def read_curve(curves: Floats, curve: int, seconds: float) -> tuple[float, float
     """Return a curve's three values, so many seconds after its start. The rate is linear within a slice."""
     edge = min(max(int(seconds / SLICE_S), 0), curves.shape[1] - 2)
     into = min(max(seconds - edge * SLICE_S, 0.0), float(SLICE_S))
-    rate, riders = curves[curve, edge, 0], curves[curve, edge, 1]
-    rise = (curves[curve, edge + 1, 0] - rate) * into / SLICE_S
-    area = curves[curve, edge, 2] + into * (riders + into * (rate / 2 + rise / 6))
+    rate = curves[curve, edge, _RATE]
+    riders = curves[curve, edge, _RIDERS]
+    rise = (curves[curve, edge + 1, _RATE] - rate) * into / SLICE_S
+    area = curves[curve, edge, _AREA] + into * (riders + into * (rate / 2 + rise / 6))
     riders += into * (rate + rise / 2)
     # After the last slice nobody comes, but those who have come go on waiting.
     return rate + rise, riders, area + riders * max(seconds - (edge + 1) * SLICE_S, 0.0)
@@ -103,7 +106,7 @@ def rider_curves(day: Day, stations: Ints, mean: Riders, dates: Sequence[Riders]
         float(start_s),
         curves_of(within),
         crossing,
-        crossing[:, :, 0].reshape(2, places * places, -1).max(axis=1),
+        crossing[:, :, _RATE].reshape(2, places * places, -1).max(axis=1),
         flow_sums,
         day.line.size - 1,
         np.array(busiest, dtype=np.int64),

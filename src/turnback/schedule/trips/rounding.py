@@ -12,7 +12,7 @@ from turnback.schedule.trips.limits import WINDOW_SLACK_S, Limits
 _LEEWAY_S = 90
 """How far a time may be moved to make it keep its limits exactly."""
 _HELD_LEEWAY_S = 30.0
-"""Limits are springs while times are real numbers, so a trip that is not free may yet be moved by about this much."""
+"""While times are real numbers limits are only penalised, so a trip that is not free may yet move by this much."""
 _BLOCK = 8
 """Limits are passed over so many at a time."""
 _QUICK_SWEEPS, _ALL_SWEEPS = 30, 10**6

@@ -51,11 +51,13 @@ class Search:
         if not layout.fleet or limits_s[0] > limits_s[1]:
             return None
         middle_s = float(np.clip(headway_s, *limits_s))
-        rungs = _STARTING.headway_ratio ** np.arange(50)
-        # A budget that the first headway just misses is kept by a slightly longer one.
-        longer = [*[_STARTING.headway_ratio**0.25] * math.isfinite(budget.total_km), *rungs[1:]]
+        ratios = _STARTING.headway_ratio ** np.arange(_STARTING.most_headways)
+        shorter_s = middle_s / ratios
+        longer_s = list(middle_s * ratios[1:]) if middle_s < limits_s[1] else []
+        if longer_s and math.isfinite(budget.total_km):
+            longer_s.insert(0, middle_s * _STARTING.headway_ratio**_STARTING.budget_headway_step)
         best: Search | None = None
-        for side in (middle_s / rungs, middle_s * np.array(longer * (middle_s < limits_s[1]))):
+        for side in (shorter_s, np.array(longer_s)):
             for each_s in dict.fromkeys(np.clip(side, *limits_s).tolist()):
                 firm = (cls._firm(model, draft) for draft in even_days(layout, leeway, day.service, each_s))
                 if found := next(filter(None, firm), None):
@@ -103,7 +105,7 @@ class Search:
 
     @classmethod
     def _firm(cls, model: Model, draft: Draft) -> Search | None:
-        """Retime a draft, with springs just stiff enough to hold it. Crowds pull hard."""
+        """Retime a draft, with penalties just stiff enough to hold it. Crowds pull hard."""
         most_s = np.inf
         slack_s = PARAMETERS.retiming.slack_s
         while True:
@@ -113,9 +115,9 @@ class Search:
             most_s = float(missed_s(model, day.draft).max())
             if most_s <= slack_s and day.runs:
                 return cls(model, day)
-            if not most_s < 0.8 * before_s:
+            if not most_s < _STARTING.firming_progress * before_s:
                 return None
-            model = _stiffened(model, min(max(most_s / slack_s, 3), 30))
+            model = _stiffened(model, float(np.clip(most_s / slack_s, *_STARTING.firming)))
 
     def against(self, other: Search) -> Search:
         """Return the search with another's start as its rival. Both are retimed under the softer of their prices."""
@@ -131,11 +133,12 @@ class Search:
 
     def _usual_km_price(self, km_price: float) -> float:
         """Return the scenario's price of a km, or where that is nothing, one in proportion to the day's cost."""
-        return self.model.prices.km or self._total(km_price) / sum(self.start.km) / 4
+        return self.model.prices.km or self._total(km_price) / sum(self.start.km) * _BUDGETING.km_share
 
     def _total(self, km_price: float) -> float:
         """Return about what the start costs, its km included and its missed limits not."""
         prices = self.model.prices
+        # A missed limit costs half the square, and counts at both of its trips.
         missed = prices.stiffness * float((missed_s(self.model, self.start.draft) ** 2).sum()) / 4
         return max(self.start.cost - missed, 0.0) + (prices.km + km_price) * sum(self.start.km) + prices.stiffness
 
@@ -173,7 +176,7 @@ class Search:
                 yield min((best for _, best in ends), key=partial(rank, prices, budget))
 
     def polished(self, day: Settled) -> Draft:
-        """Return a day retimed under far stiffer springs, so that rounding to whole seconds costs next to nothing."""
+        """Return a day retimed under far stiffer penalties, so that rounding to whole seconds costs next to nothing."""
         for factor in _COOLING.polishing:
             stiffer = settled(_stiffened(self.model, factor), day.draft)
             day = stiffer if stiffer.runs else day

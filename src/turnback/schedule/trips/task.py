@@ -37,7 +37,7 @@ _STAND_AMONG_OTHERS_S = 1800
 _RAILWAY_STIFFENING = 64
 """A railway's limits are so much stiffer than a line's, as they and its sharp connections must hold against each other.
 
-With softer springs, retiming stretches a connection until it breaks.
+With softer penalties, retiming stretches a connection until it breaks.
 """
 _SPENDING_WAIT_S = 8
 """A budget that is to be spent is priced, in all, as so much waiting for each rider: just so that no km is wasted."""
