@@ -10,7 +10,7 @@ from typing import Any
 from turnback.basics.clock import hhmmss
 from turnback.basics.progress import Progress, silent
 from turnback.basics.remarks import Remarks
-from turnback.commands.outlay import crew_json, crew_of
+from turnback.commands.costing import crew_json, crew_of
 from turnback.commands.result import Result
 from turnback.commands.timetable_files import crew_files
 from turnback.commands.timetables import Given, paths_of, ridable_timetable

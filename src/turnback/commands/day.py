@@ -10,8 +10,8 @@ from turnback.basics.progress import Progress, silent
 from turnback.basics.remarks import Remarks
 from turnback.basics.text import counted, fold, listing
 from turnback.commands.arguments import one_of, scope_of, whole_number
+from turnback.commands.costing import costings_of
 from turnback.commands.day_result import DayResult, PlannedDay
-from turnback.commands.outlay import outlays_of
 from turnback.commands.timetable_files import has_feed
 from turnback.commands.timetables import remark_on_riders, score_today
 from turnback.errors import InputError
@@ -24,7 +24,7 @@ from turnback.schedule.hourly.cost import planned_periods
 from turnback.schedule.hourly.period_grid import PeriodGrid
 from turnback.schedule.hourly.planner import plan_hourly
 from turnback.solve.diagnosis import Diagnosis
-from turnback.timetable.bill import Outlay
+from turnback.timetable.bill import Costing
 from turnback.timetable.checker import find_faults
 from turnback.timetable.riders import Riders, riders_of
 from turnback.timetable.running import LONGEST_STAND_S
@@ -78,10 +78,10 @@ def day(
         today = score_today(scenario, wanted, riders, remarks)
         found = _by_hours(wanted, grid, riders, scope, remarks, progress)
     planned = found if isinstance(found, PlannedDay) else None
-    outlays: tuple[Outlay | None, Outlay | None] = None, None
+    costings: tuple[Costing | None, Costing | None] = None, None
     if planned:
         _remark(scenario, wanted, grid, planned.scored, today, remarks)
-        outlays = outlays_of(scenario, planned.scored, today, remarks, progress if crew else None)
+        costings = costings_of(scenario, planned.scored, today, remarks, progress if crew else None)
     return DayResult(
         scenario=scenario,
         when=scenario.when(span_label(*wanted.service)),
@@ -95,7 +95,7 @@ def day(
         solve_s=time.perf_counter() - started,
         diagnosis=found if isinstance(found, Diagnosis) else None,
         _planned=planned,
-        _outlays=outlays,
+        _costings=costings,
     )
 
 

@@ -11,9 +11,9 @@ from typing import Any
 from turnback.basics.clock import hhmm
 from turnback.commands.analyze import analyze
 from turnback.commands.compared import ComparedResult
+from turnback.commands.costing import costed_json, costing_json
 from turnback.commands.figures import WithFigures
 from turnback.commands.json_parts import TERMS, plan_json, riders_json, score_json, simulation_json
-from turnback.commands.outlay import costed_json, outlay_json
 from turnback.commands.timetable_files import crew_files, timetable_files
 from turnback.model.plan import Plan
 from turnback.model.problem import Scope
@@ -21,14 +21,14 @@ from turnback.schedule.hourly.cost import Schedule
 from turnback.schedule.hourly.period_grid import PeriodGrid
 from turnback.schedule.hourly.short_turns import count_changes
 from turnback.solve.diagnosis import Diagnosis
-from turnback.timetable.bill import Outlay
+from turnback.timetable.bill import Costing
 from turnback.timetable.periods import PeriodSummary
 from turnback.timetable.score import FIGURES, Score
 from turnback.timetable.simulation import Simulation
 from turnback.timetable.trip import Trip
 from turnback.views.comparison import TODAY
+from turnback.views.costing import with_costing
 from turnback.views.day import Bound, CostedDay, Costs, day_page
-from turnback.views.outlay import with_outlay
 from turnback.views.page import Basis, Page
 from turnback.views.refusal import refusal_page
 
@@ -63,7 +63,7 @@ class DayResult(ComparedResult, WithFigures[float | None, int | None]):
     frame: PeriodGrid | None
     scope: Scope
     _planned: PlannedDay | None
-    _outlays: tuple[Outlay | None, Outlay | None]
+    _costings: tuple[Costing | None, Costing | None]
 
     @property
     def _own(self) -> Score | None:
@@ -155,12 +155,14 @@ class DayResult(ComparedResult, WithFigures[float | None, int | None]):
             lambda: analyze(self.scenario).periods,
         )
         page = self._with_overview(page, "this day")
-        return with_outlay(page, {n: each for n, each in zip(("this day", TODAY), self._outlays, strict=True) if each})
+        return with_costing(
+            page, {n: each for n, each in zip(("this day", TODAY), self._costings, strict=True) if each}
+        )
 
     def _files(self, folder: Path) -> dict[str, bytes]:
         if self.scored is None:
             return {}
-        files, own = timetable_files(self.scenario, self.scored.timetable, folder, self.remarks), self._outlays[0]
+        files, own = timetable_files(self.scenario, self.scored.timetable, folder, self.remarks), self._costings[0]
         return files | (crew_files(self.scenario, own.scored.timetable, own.crew, folder, self.remarks) if own else {})
 
     def _figures(self) -> dict[str, Any]:
@@ -184,8 +186,8 @@ class DayResult(ComparedResult, WithFigures[float | None, int | None]):
             **{name: getattr(self, name) for name in (*FIGURES, "lower_bound", "gap", "fleet_needed")},
             **self._gain_json(),
             "scored": score_json(self.scored),
-            **outlay_json(self._outlays[0]),
-            "current": costed_json(self._outlays[1]) or score_json(self.current),
+            **costing_json(self._costings[0]),
+            "current": costed_json(self._costings[1]) or score_json(self.current),
             "periods": periods,
             "early_passengers": self.frame.early.od.sum() if self.frame else 0.0,
             "section_changes": count_changes(tuple(plan.section for plan in self.periods.values()))

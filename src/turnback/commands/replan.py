@@ -13,10 +13,10 @@ from turnback.basics.clock import hhmm, hhmmss
 from turnback.basics.progress import COMPILING, Progress, silent
 from turnback.basics.remarks import Remarks
 from turnback.commands.arguments import whole_number
+from turnback.commands.costing import costed_json, costing_json, costings_of
 from turnback.commands.figures import WithFigures
 from turnback.commands.incidents import LONGEST_MINUTES, incident_of
 from turnback.commands.json_parts import score_json
-from turnback.commands.outlay import costed_json, outlay_json, outlays_of
 from turnback.commands.replan_remarks import remark_on_bad_day
 from turnback.commands.result import Result
 from turnback.commands.timetable_files import timetable_files
@@ -24,7 +24,7 @@ from turnback.commands.timetables import Given, paths_of, remark_on_riders, rida
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_for
 from turnback.solve.diagnosis import Diagnosis
-from turnback.timetable.bill import Outlay
+from turnback.timetable.bill import Costing
 from turnback.timetable.incident import Incident
 from turnback.timetable.layovers import with_layovers
 from turnback.timetable.orders import Answer
@@ -32,7 +32,7 @@ from turnback.timetable.riders import riders_of
 from turnback.timetable.score import FIGURES, Score
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip
-from turnback.views.outlay import with_outlay
+from turnback.views.costing import with_costing
 from turnback.views.page import Basis, Page
 from turnback.views.refusal import refusal_page
 from turnback.views.replan import name_of_old, replan_page
@@ -54,7 +54,7 @@ class ReplanResult(Result, WithFigures[float | None, int | None]):
     _best: Answer | None
     _plain: Answer | None
     _held: Answer | None
-    _outlays: tuple[Outlay | None, Outlay | None]
+    _costings: tuple[Costing | None, Costing | None]
 
     def _source_of(self, figure: str) -> Score | None:
         return self._best.changed.scored if self._best else None
@@ -101,8 +101,8 @@ class ReplanResult(Result, WithFigures[float | None, int | None]):
         if self._best is None:
             return refusal_page(basis, self.diagnosis, "No runnable day")
         page = replan_page(basis, self._incident, self._best, self._plain, self._held, self.published)
-        named = zip(("replanned", name_of_old(self.published)), self._outlays, strict=True)
-        return with_outlay(page, {name: each for name, each in named if each})
+        named = zip(("replanned", name_of_old(self.published)), self._costings, strict=True)
+        return with_costing(page, {name: each for name, each in named if each})
 
     def _files(self, folder: Path) -> dict[str, bytes]:
         if self.timetable is None:
@@ -118,8 +118,8 @@ class ReplanResult(Result, WithFigures[float | None, int | None]):
             **(_day_json(self._best) or dict.fromkeys(FIGURES)),
             "if_turned": self._rival_json(self._plain),
             "if_held": self._rival_json(self._held),
-            **outlay_json(self._outlays[0]),
-            "published": costed_json(self._outlays[1]) or score_json(self.published),
+            **costing_json(self._costings[0]),
+            "published": costed_json(self._costings[1]) or score_json(self.published),
             "incident": _incident_json(self._incident, names),
             "earlier_incidents": [_incident_json(each, names) for each in self.published.timetable.incidents],
             "cancelled_km": self.cancelled_km,
@@ -216,7 +216,7 @@ def replan(
         _best=found.best,
         _plain=found.plain,
         _held=found.held,
-        _outlays=outlays_of(scenario, found.best.changed.scored, published, remarks, other="the published timetable")
+        _costings=costings_of(scenario, found.best.changed.scored, published, remarks, other="the published timetable")
         if found.best
         else (None, None),
         solve_s=time.perf_counter() - started,

@@ -17,15 +17,15 @@ from turnback.basics.text import quote
 from turnback.commands.analyze import analyze
 from turnback.commands.arguments import whole_number
 from turnback.commands.compared import ComparedResult
+from turnback.commands.costing import costed_json, costings_of
 from turnback.commands.figures import WithFigures
 from turnback.commands.json_parts import simulation_json
-from turnback.commands.outlay import costed_json, outlays_of
 from turnback.commands.timetable_files import crew_files
 from turnback.commands.timetables import Given, paths_of, remark_on_riders, ridable_timetable, score_today
 from turnback.errors import InputError
 from turnback.readers.scenario.scenario import Scenario
 from turnback.readers.scenario.service import day_for
-from turnback.timetable.bill import Outlay
+from turnback.timetable.bill import Costing
 from turnback.timetable.checker import find_faults
 from turnback.timetable.delays import fragility_of
 from turnback.timetable.fault import Fault
@@ -34,8 +34,8 @@ from turnback.timetable.riders import riders_of
 from turnback.timetable.score import Score, score
 from turnback.timetable.trip import Trip
 from turnback.views.comparison import TODAY
+from turnback.views.costing import with_costing
 from turnback.views.delays import with_delays
-from turnback.views.outlay import with_outlay
 from turnback.views.page import Basis, Page
 from turnback.views.simulation import simulation_page
 
@@ -52,7 +52,7 @@ class SimulationResult(ComparedResult, WithFigures[float, int]):
     _current_delays: Fragility | None
     _score: Score
     _is_today: bool
-    _outlays: tuple[Outlay, Outlay | None]
+    _costings: tuple[Costing, Costing | None]
 
     @property
     def _own(self) -> Score:
@@ -72,9 +72,9 @@ class SimulationResult(ComparedResult, WithFigures[float, int]):
         return self._score.timetable.trains_from
 
     @property
-    def outlays(self) -> tuple[Outlay, Outlay | None]:
+    def costings(self) -> tuple[Costing, Costing | None]:
         """Its score with what it takes, and today's if that is another. Not a public interface."""
-        return self._outlays
+        return self._costings
 
     @cached_property
     def faults(self) -> tuple[Fault, ...]:
@@ -93,20 +93,20 @@ class SimulationResult(ComparedResult, WithFigures[float, int]):
         )
         page = self._with_overview(page, "this one")
         names = (TODAY if self._is_today else "this one", TODAY)
-        page = with_outlay(page, {name: each for name, each in zip(names, self._outlays, strict=True) if each})
+        page = with_costing(page, {name: each for name, each in zip(names, self._costings, strict=True) if each})
         found = {TODAY if self._is_today else "this one": self.delays} | (
             {TODAY: self._current_delays} if self.current else {}
         )
         return with_delays(page, {name: each for name, each in found.items() if each}) if self.delays else page
 
     def _files(self, folder: Path) -> dict[str, bytes]:
-        return crew_files(self.scenario, self._score.timetable, self._outlays[0].crew, folder, self.remarks)
+        return crew_files(self.scenario, self._score.timetable, self._costings[0].crew, folder, self.remarks)
 
     def _figures(self) -> dict[str, Any]:
         return {
-            **(costed_json(self._outlays[0]) or {}),
+            **(costed_json(self._costings[0]) or {}),
             **self._gain_json(),
-            "current": costed_json(self._outlays[1]),
+            "current": costed_json(self._costings[1]),
             "simulation": simulation_json(self._score, self.scenario.trains.capacity),
             "delays": _delays_json(self.delays, self.scenario.railway.stations),
             "current_delays": _delays_json(self._current_delays, self.scenario.railway.stations),
@@ -161,7 +161,7 @@ def simulate(
     return SimulationResult(
         delays=delayed(scored) if delays else None,
         _current_delays=delayed(today) if delays else None,
-        _outlays=outlays_of(scenario, scored, today, remarks, progress if crew else None),
+        _costings=costings_of(scenario, scored, today, remarks, progress if crew else None),
         scenario=scenario,
         when=scenario.when(),
         account=scenario.account(day.window),

@@ -7,15 +7,15 @@ from typing import Any
 from turnback.readers.scenario.scenario import Scenario
 from turnback.server.project import Project
 from turnback.server.workspace import token
-from turnback.timetable.bill import Outlay, Prices, bill_of
+from turnback.timetable.bill import Costing, Prices, bill_of
 from turnback.timetable.score import Score
 from turnback.views import phrases
 
 
-def remember_drivers(project: Project, scenario: Scenario, outlay: Outlay) -> None:
+def remember_drivers(project: Project, scenario: Scenario, costing: Costing) -> None:
     """Keep a timetable's count of duties, if it has one."""
-    if crew := outlay.crew:
-        project.store.write(_file(scenario, outlay.scored), {"duties": len(crew.duties), "paid_h": float(crew.paid_h)})
+    if crew := costing.crew:
+        project.store.write(_file(scenario, costing.scored), {"duties": len(crew.duties), "paid_h": float(crew.paid_h)})
 
 
 def resources_of(project: Project, scenario: Scenario, scored: Score) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def _variant(project: Project, state: State) -> dict[str, Any]:
     trips = []
     if project.has_day(state) and scenario.ridership.clocked:
         day = project.simulated(state)
-        own, today = day.outlays
+        own, today = day.costings
         closures = [each.closure for each in project.held(state).closures]
         cells[SETTINGS]["Closed"] = [f"{c.block} to {c.to} from {c.at} for {c.minutes} min" for c in closures]
         cells[DAY] = _gain_cells(day) | _day_cells(project, scenario, own.scored) | _fault_cells(day)

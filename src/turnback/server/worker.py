@@ -74,8 +74,8 @@ def _count_drivers(project: Project, job: Job) -> dict[str, Any]:
     scenario = project.scenario(job)
     timetable = project.timetable(job) if job.timetable else None
     result = simulate(scenario, timetable, crew=True, progress=_progress)
-    for outlay in filter(None, result.outlays):
-        remember_drivers(project, scenario, outlay)
+    for costing in filter(None, result.costings):
+        remember_drivers(project, scenario, costing)
     said_anyway = project.simulated(job).warnings
     return {"answer": {"warnings": [project.plain(text) for text in result.warnings if text not in said_anyway]}}
 

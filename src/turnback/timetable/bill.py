@@ -32,7 +32,7 @@ class Bill:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlay:
+class Costing:
     """A scored timetable with its drivers, if duties were cut, and its bill, if there are prices."""
 
     scored: Score

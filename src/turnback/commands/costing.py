@@ -17,7 +17,7 @@ from turnback.model.traction import Traction
 from turnback.readers.scenario.crew_rules import crew_rules_of
 from turnback.readers.scenario.scenario import Scenario
 from turnback.solve.diagnosis import Diagnosis
-from turnback.timetable.bill import Outlay, Prices, bill_of
+from turnback.timetable.bill import Costing, Prices, bill_of
 from turnback.timetable.crew_duty import Crew
 from turnback.timetable.relief_runs import with_relief_runs
 from turnback.timetable.running import trip_km
@@ -71,14 +71,14 @@ def crew_of(
     return found
 
 
-def outlays_of(
+def costings_of(
     scenario: Scenario,
     scored: Score,
     today: Score | None,
     remarks: Remarks,
     crews: Progress | None = None,
     other: str = "today's timetable",
-) -> tuple[Outlay, Outlay | None]:
+) -> tuple[Costing, Costing | None]:
     """Return what a timetable takes, and today's. Duties are cut only if `crews` is there to report their progress."""
     named = {"this timetable": scored} | ({other: today} if today else {})
     found: list[Crew | None] = []
@@ -91,13 +91,13 @@ def outlays_of(
     prices = Prices(**dict(scenario.settings.costs))
     is_priced = any(price is not None for key, price in scenario.settings.costs if key != "currency")
     # Bills are to be compared, so drivers are in both or in neither.
-    outlays = [
-        Outlay(each, crew, bill_of(prices, each, crew.paid_h if crew and all(found) else None) if is_priced else None)
+    costings = [
+        Costing(each, crew, bill_of(prices, each, crew.paid_h if crew and all(found) else None) if is_priced else None)
         for each, crew in zip(named.values(), found, strict=True)
     ]
     if prices.per_paid_hour is not None and not all(found):
         remarks.warn("The cost leaves out drivers, as that needs duties. day --crew and simulate --crew add them.")
-    return outlays[0], outlays[1] if today else None
+    return costings[0], costings[1] if today else None
 
 
 def _naming(progress: Progress, name: str) -> Progress:
@@ -130,19 +130,19 @@ def crew_json(crew: Crew | None) -> dict[str, Any] | None:
     return {"duties": len(crew.duties), "lower_bound": crew.lower_bound, **hours}
 
 
-def outlay_json(outlay: Outlay | None) -> dict[str, Any]:
+def costing_json(costing: Costing | None) -> dict[str, Any]:
     """Return the keys that go beside a scored timetable's."""
-    if outlay is None:
+    if costing is None:
         return dict.fromkeys(("energy", "crew", "costs"))
-    energy = outlay.scored.energy
+    energy = costing.scored.energy
     parts = {name: getattr(energy, name) for name in ("traction_kwh", "regenerated_kwh", "auxiliary_kwh")}
     return {
         "energy": parts | {"by_trip": [{"trip": name, "kwh": kwh} for name, kwh in energy.by_trip.items()]},
-        "crew": crew_json(outlay.crew),
-        "costs": asdict(outlay.bill) if outlay.bill else None,
+        "crew": crew_json(costing.crew),
+        "costs": asdict(costing.bill) if costing.bill else None,
     }
 
 
-def costed_json(outlay: Outlay | None) -> dict[str, Any] | None:
+def costed_json(costing: Costing | None) -> dict[str, Any] | None:
     """Return a scored timetable's keys, and what it takes."""
-    return (score_json(outlay.scored) or {}) | outlay_json(outlay) if outlay else None
+    return (score_json(costing.scored) or {}) | costing_json(costing) if costing else None
