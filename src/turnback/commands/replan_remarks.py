@@ -34,7 +34,7 @@ def remark_on_bad_day(bad: BadDay, found: Replanned, remarks: Remarks) -> None:
         )
     if found.best:
         _remark_on_answer(bad, found.best, remarks)
-    if spares := len(bad.board.spares):
+    if spares := len(bad.situation.spares):
         remarks.assume(f"The fleet's {counted(spares, 'unused train')} can come out at once, shared among the depots.")
     if any(incident.closed for incident in bad.incidents):
         remarks.assume(

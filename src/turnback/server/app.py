@@ -27,13 +27,13 @@ from turnback.errors import InputError, SolverError
 from turnback.readers.tables.sources import from_bytes
 from turnback.server.answers import period_answer
 from turnback.server.day_answers import day_answer, gain_answer, paths_answer
-from turnback.server.desk import Desk
 from turnback.server.editing import edit_answer
 from turnback.server.fields import ASKABLE, LABELS
 from turnback.server.first_step import first_step
 from turnback.server.history import History
 from turnback.server.named_files import bare_name
 from turnback.server.project import Project
+from turnback.server.projects import Projects
 from turnback.server.requests import Change, Download, Edit, Job, Keep, NewLine, Setup, State, Try, View
 from turnback.server.takeaway import make_download
 from turnback.server.variants import delete_variant, keep_variant, variants_table
@@ -42,14 +42,14 @@ _Asked = TypeVar("_Asked", bound=BaseModel)
 _Endpoint = Callable[[Request], Awaitable[Response]]
 
 
-def make_app(desk: Desk) -> Starlette:
+def make_app(projects: Projects) -> Starlette:
     """Return the page and its calls."""
     for kind, suffix in (("text/javascript", ".js"), ("text/css", ".css")):
         mimetypes.add_type(kind, suffix)  # Windows' registry may say otherwise
 
     def call(name: str, form: type[_Asked], work: Callable[[Project, _Asked], Any], is_urgent: bool = False) -> Route:
         async def endpoint(request: Request) -> Response:
-            project = request.state.project = desk.project(request.path_params["line"])
+            project = request.state.project = projects.project(request.path_params["line"])
             project.urgent_calls += is_urgent
             answer = await run_in_threadpool(work, project, await _json(request, form))
             return answer if isinstance(answer, Response) else JSONResponse(answer)
@@ -58,11 +58,11 @@ def make_app(desk: Desk) -> Starlette:
 
     async def lines(request: Request) -> Response:
         if request.method == "POST":
-            return JSONResponse({"line": desk.start((await _json(request, NewLine)).example)})
-        return JSONResponse(desk.lines() | {"labels": LABELS, "askable": ASKABLE})
+            return JSONResponse({"line": projects.start((await _json(request, NewLine)).example)})
+        return JSONResponse(projects.lines() | {"labels": LABELS, "askable": ASKABLE})
 
     async def file(request: Request) -> Response:
-        project = desk.project(request.path_params["line"])
+        project = projects.project(request.path_params["line"])
         path = _upload_path(project, request.query_params.get("name", ""))
         if request.method == "PUT":
             await _receive(request, path)
@@ -77,8 +77,8 @@ def make_app(desk: Desk) -> Starlette:
         routes=[
             Route("/api/lines", _telling(lines), methods=["GET", "POST"]),
             Route("/api/lines/{line}/file", _telling(file), methods=["PUT", "DELETE"]),
-            call("open", State, desk.open),
-            call("delete-line", State, desk.delete),
+            call("open", State, projects.open),
+            call("delete-line", State, projects.delete),
             call("setup", Setup, first_step),
             call("state", State, lambda project, _: History(project.store).answer()),
             call("change", Change, _in_history(History.take)),
@@ -89,9 +89,9 @@ def make_app(desk: Desk) -> Starlette:
             call("paths", View, paths_answer),
             call("gain", State, gain_answer),
             call("edit", Edit, edit_answer, is_urgent=True),
-            call("job", Job, desk.begin),
-            call("progress", State, desk.progress),
-            call("cancel", State, desk.cancel),
+            call("job", Job, projects.begin),
+            call("progress", State, projects.progress),
+            call("cancel", State, projects.cancel),
             call("keep", Keep, keep_variant),
             call("variants", State, variants_table),
             call("delete", Keep, delete_variant),

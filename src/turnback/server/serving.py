@@ -19,8 +19,8 @@ from turnback.commands.arguments import whole_number
 from turnback.errors import InputError
 from turnback.readers.tables.sources import from_path
 from turnback.server.app import make_app
-from turnback.server.desk import Desk
 from turnback.server.guards import Guard
+from turnback.server.projects import Projects
 from turnback.writers.atomic import refuse_unwritable
 
 _LOOPBACK, _USUAL_PORT = "127.0.0.1", 8765
@@ -45,11 +45,11 @@ def serve(
         from_path(path)
     folder = Path(workspace or platformdirs.user_data_dir("turnback", appauthor=False)).absolute()
     refuse_unwritable(folder, ())
-    desk = Desk(folder, path)
+    projects = Projects(folder, path)
     with _listening(port) as listener:
         number = listener.getsockname()[1]
         options = {"lifespan": "off", "ws": "none", "proxy_headers": False, "timeout_graceful_shutdown": 1}
-        config = uvicorn.Config(Guard(make_app(desk), number), log_level="warning", **options)  # type: ignore[arg-type]
+        config = uvicorn.Config(Guard(make_app(projects), number), log_level="warning", **options)  # type: ignore[arg-type]
         try:
             with suppress(KeyboardInterrupt):
                 print(address := f"http://{_LOOPBACK}:{number}/", flush=True)
@@ -57,7 +57,7 @@ def serve(
                     threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
                 _run(uvicorn.Server(config), listener)
         finally:
-            desk.stop()
+            projects.stop()
 
 
 def _run(server: uvicorn.Server, listener: socket.socket) -> None:

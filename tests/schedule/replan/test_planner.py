@@ -59,7 +59,7 @@ def replanned(day, timetable, incident, patience_s=1e9):
         assert scored.delivered + scored.unserved == pytest.approx(everyone.total)
     assert find_faults(found.best.changed.scored.timetable, day.rules, day.trains.fleet) == []
     assert found.best.changed.riders_h <= found.plain.changed.riders_h + 1e-9
-    if not any(obstacle.is_dead_end for obstacle in bad.board.obstacles.all):
+    if not any(obstacle.is_dead_end for obstacle in bad.situation.obstacles.all):
         assert found.best.changed.riders_h <= found.held.changed.riders_h + 1e-9
     under_orders = [each for order in found.best.outcome.orders for each in order.instructions]
     assert sorted(under_orders, key=lambda each: each[:3]) == sorted(

@@ -9,8 +9,8 @@ from functools import cached_property
 
 from turnback.basics.clock import DAY_S
 from turnback.model.day import Day
-from turnback.schedule.replan.board import Board
 from turnback.schedule.replan.empty_runs import night_runs
+from turnback.schedule.replan.situation import Situation
 from turnback.schedule.replan.tactics import Dial, Tactics
 from turnback.schedule.replan.timing import Timing, timing_of
 from turnback.schedule.replan.trips import trips_of, unused_name
@@ -59,7 +59,7 @@ class BadDay:
         self.incidents = (*timetable.incidents, incident)
         self.everyone = everyone
         self.patience_s = patience_s
-        self.board = Board(self.timetable, incident, day.trains.fleet, day.rules.min_headway_s, patience_s)
+        self.situation = Situation(self.timetable, incident, day.trains.fleet, day.rules.min_headway_s, patience_s)
         self.has_way_round = has_way_round(day.railway, incident)
         self.moves = 0
         """The trains' moves that have been tried so far."""
@@ -84,7 +84,7 @@ class BadDay:
             known = self._by_tactics[tactics]
             if rough_until_s is not None or (known and known.is_exact):
                 return known
-        timing = timing_of(self.board, tactics, rough_until_s)
+        timing = timing_of(self.situation, tactics, rough_until_s)
         self.moves += timing.moves
         self._by_tactics[tactics] = self._plan_of(tactics, timing)
         return self._by_tactics[tactics]
@@ -114,7 +114,7 @@ class BadDay:
         """Whether trains that an incident holds may still be out when the next day's first leaves."""
         longest_s = max(trip.arrivals[-1] - trip.departures[0] for trip in self.timetable.trips)
         first_s = min(trip.departures[0] for trip in self.timetable.trips)
-        return self.board.obstacles.over_s + 3 * longest_s > first_s + DAY_S
+        return self.situation.obstacles.over_s + 3 * longest_s > first_s + DAY_S
 
     @cached_property
     def old_faults(self) -> list[Fault]:
@@ -154,9 +154,9 @@ class BadDay:
         if not any(trip.kind != "empty" for trip in own):
             return None
         if not old.published:
-            last_s = max(self.board.obstacles.over_s, *(trip.departures[-1] for trip in (*parts, *added)))
+            last_s = max(self.situation.obstacles.over_s, *(trip.departures[-1] for trip in (*parts, *added)))
             gap_s = math.ceil(max(railway.turnaround_s, self.day.rules.min_headway_s))
-            added += night_runs(railway, own, last_s, gap_s, self.board.withdrawn)
+            added += night_runs(railway, own, last_s, gap_s, self.situation.withdrawn)
         added = [replace(trip, name=unused_name(trip.name, names)) for trip in added]
         given, others = planned_and_fixed(railway, sorted([*parts, *added], key=lambda t: (t.train, t.departures)))
         new = replace(old, given=given, others=others, incidents=self.incidents)

@@ -12,11 +12,11 @@ import math
 from collections.abc import Iterator
 
 from turnback.model.deadheads import Deadhead, Place
-from turnback.schedule.replan.board import Board
 from turnback.schedule.replan.duties import Call, Duty
 from turnback.schedule.replan.empty_runs import empty_calls
 from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.schedule.replan.signals import Signals
+from turnback.schedule.replan.situation import Situation
 from turnback.schedule.replan.tactics import Tactics
 from turnback.schedule.replan.trains import Train
 from turnback.timetable.disruption import ON_TIME_S
@@ -27,15 +27,15 @@ _WAITS = PARAMETERS.waits
 class Control:
     """`workers[duty][index]` is the train that is to work a duty on from each call, or None."""
 
-    def __init__(self, board: Board, tactics: Tactics, signals: Signals, trains: dict[Duty, Train]) -> None:
-        self.board = board
+    def __init__(self, situation: Situation, tactics: Tactics, signals: Signals, trains: dict[Duty, Train]) -> None:
+        self.situation = situation
         self.tactics = tactics
         self.signals = signals
         self.workers: dict[Duty, list[Train | None]] = {d: [train] * len(d.calls) for d, train in trains.items()}
-        self.turnbacks = {call.station for call in board.obstacles.approaches}
+        self.turnbacks = {call.station for call in situation.obstacles.approaches}
         self.asked: set[str | int] = set()
         """The dials of the tactics that could have made a difference."""
-        for duty, call in board.withdrawals.items():
+        for duty, call in situation.withdrawals.items():
             self.give_up(trains[duty], call)
 
     def has(self, train: Train, call: Call) -> bool:
@@ -52,7 +52,7 @@ class Control:
         if not self.has(train, call):
             return False
         is_late = time_s - call.departs_s > ON_TIME_S
-        if call.duty is None or self.tactics.just_waits or not (is_late or call in self.board.obstacles.approaches):
+        if call.duty is None or self.tactics.just_waits or not (is_late or call in self.situation.obstacles.approaches):
             return True
         has_room = self.signals.has_room((call.station, train.group))
         if not has_room:
@@ -98,13 +98,13 @@ class Control:
 
     def may_find_work(self, train: Train) -> bool:
         """Return whether a train with no work is to keep looking for some."""
-        if train.takes_a_track and train.station not in self.board.depots and not train.has_ended_its_day:
+        if train.takes_a_track and train.station not in self.situation.depots and not train.has_ended_its_day:
             return True
         return self._is_available(train)
 
     def is_lent(self, train: Train, call: Call, time_s: int) -> bool:
         """Return whether a train that waits for a call may be given other work meanwhile."""
-        in_depot = train.station in self.board.depots and train.then is None
+        in_depot = train.station in self.situation.depots and train.then is None
         return self.tactics.borrows and in_depot and call.duty is not None and call.departs_s - time_s > _WAITS.lent_s
 
     def ready_s(self, train: Train, call: Call) -> float:
@@ -115,7 +115,7 @@ class Control:
         if last.goes is None and last.next is call:
             return train.left_s + last.run_s
         assert call.goes
-        return train.left_s + self.board.railway.turn_s(last.came, call.goes)
+        return train.left_s + self.situation.railway.turn_s(last.came, call.goes)
 
     def is_settled(self, time_s: int) -> bool:
         """Return whether every duty that has work left has one train for all of it, and that train is on it."""
@@ -139,26 +139,26 @@ class Control:
             index += 1
 
     def _is_withdrawn(self, train: Train) -> bool:
-        return train.name in self.board.withdrawn
+        return train.name in self.situation.withdrawn
 
     def _is_barred(self, train: Train, call: Call, time_s: int) -> bool:
-        return call.trip.kind != "empty" and time_s >= self.board.withdrawn.get(train.name, math.inf)
+        return call.trip.kind != "empty" and time_s >= self.situation.withdrawn.get(train.name, math.inf)
 
     def _is_available(self, train: Train) -> bool:
         if self._is_withdrawn(train) or self.tactics.just_waits:
             return False
         if train.has_ended_its_day:
-            return self.tactics.borrows and train.station in self.board.depots
+            return self.tactics.borrows and train.station in self.situation.depots
         return bool(train.name) or self.tactics.spares
 
     def _is_turned(self, call: Call, leaves_s: float, may_go_on: bool = False) -> bool:
         """Return whether a train that would leave a call at some time is kept from going on towards an obstacle."""
-        for obstacle, entry in self.board.obstacles.approaches.get(call, ()):
+        for obstacle, entry in self.situation.obstacles.approaches.get(call, ()):
             leaves_s = max(leaves_s, call.departs_s)
             enters_s = max(entry.departs_s, leaves_s + entry.least_s - call.least_s)
             if enters_s < obstacle.from_s:
                 continue
-            if obstacle.is_dead_end and obstacle.until_s - enters_s > self.board.patience_s:
+            if obstacle.is_dead_end and obstacle.until_s - enters_s > self.situation.patience_s:
                 return True
             if obstacle.is_new:
                 time_s = enters_s if self.tactics.by_entry else leaves_s
@@ -175,18 +175,18 @@ class Control:
         if here is None or here.duty is not call.duty or here.index > call.index:
             return call.departs_s
         assert call.duty
-        for shut in self.board.obstacles.shut_calls[call.duty]:
+        for shut in self.situation.obstacles.shut_calls[call.duty]:
             if here.index <= shut.index <= call.index:
                 time_s = max(shut.departs_s, time_s + shut.least_s - here.least_s)
-                time_s = self.board.obstacles.open_s(shut.goes, time_s)
+                time_s = self.situation.obstacles.open_s(shut.goes, time_s)
                 here = shut
         return time_s + call.least_s - here.least_s
 
     def _open_slots(self, train: Train, time_s: int, wait_s: float) -> Iterator[Call]:
         """Yield the calls at a train's station that it could leave in good time, and that no other train will."""
-        slots = self.board.slots[train.station, train.group]
+        slots = self.situation.slots[train.station, train.group]
         tolerance_s = self.tactics.tolerance_s
-        time_s = self.board.obstacles.moves_s(train.name, time_s)
+        time_s = self.situation.obstacles.moves_s(train.name, time_s)
         first = bisect.bisect_left(slots, time_s - min(tolerance_s, _WAITS.on_track_s), key=lambda call: call.departs_s)
         for index in range(first, len(slots)):
             slot = slots[index]
@@ -201,7 +201,7 @@ class Control:
             leaves_s = max(time_s, self.ready_s(train, slot)) + slot.dwell_s
             if leaves_s == math.inf or self._is_turned(slot, leaves_s):
                 continue
-            leaves_s = self.board.obstacles.open_s(slot.goes, max(int(leaves_s), slot.departs_s))
+            leaves_s = self.situation.obstacles.open_s(slot.goes, max(int(leaves_s), slot.departs_s))
             if leaves_s - slot.departs_s <= tolerance_s:
                 yield slot
 
@@ -222,7 +222,7 @@ class Control:
 
     def _way_back(self, train: Train, call: Call, time_s: int) -> Call | None:
         """Return where a late train rejoins its own duty by turning here, if this is its last chance to catch up."""
-        if self.tactics.catch_up_s == math.inf or time_s < self.board.obstacles.over_s:
+        if self.tactics.catch_up_s == math.inf or time_s < self.situation.obstacles.over_s:
             return None
         back = _return_of(call)
         if back is None or not self.has(train, back) or back.departs_s - time_s > _WAITS.on_track_s:
@@ -233,13 +233,13 @@ class Control:
         while further and further.goes and not further.can_turn:
             further = further.next
         if further and further.goes and (its_back := _return_of(further)):
-            turned_s = time_s + further.least_s - call.least_s + self.board.railway.turnaround_s + its_back.dwell_s
+            turned_s = time_s + further.least_s - call.least_s + self.situation.railway.turnaround_s + its_back.dwell_s
             if turned_s - its_back.departs_s <= ON_TIME_S:
                 return None
         return back
 
     def _kept_or_swapped(self, train: Train, call: Call, time_s: int) -> Call | None:
-        leaves_s = max(self.board.obstacles.moves_s(train.name, time_s), self.ready_s(train, call)) + call.dwell_s
+        leaves_s = max(self.situation.obstacles.moves_s(train.name, time_s), self.ready_s(train, call)) + call.dwell_s
         if self._is_barred(train, call, time_s) or (
             self._is_turned(call, leaves_s) and call.departs_s - time_s <= _WAITS.on_track_s
         ):
@@ -257,7 +257,7 @@ class Control:
 
     def _new_work(self, train: Train, time_s: int) -> Call | None:
         """Find work for a train that has none: a trip from here, or from elsewhere, or else the way to a depot."""
-        in_depot = train.station in self.board.depots
+        in_depot = train.station in self.situation.depots
         # Trains that are out get the first chance of a trip.
         is_reserve = not train.name or train.has_ended_its_day
         if slot := self._first_open(train, time_s, _WAITS.at_platform_s if is_reserve else _WAITS.on_track_s):
@@ -270,12 +270,12 @@ class Control:
         if (
             self._is_withdrawn(train)
             and train.last
-            and not self.board.is_home(train.station, train.group, train.is_feed)
+            and not self.situation.is_home(train.station, train.group, train.is_feed)
         ):
             return self._to_depot(train, time_s, must=True)
         if in_depot or not train.takes_a_track or train.has_ended_its_day:
             return None
-        slots = self.board.slots[train.station, train.group]
+        slots = self.situation.slots[train.station, train.group]
         is_over = not slots or slots[-1].departs_s < time_s
         is_full = self.tactics.overflow == "depot" and not self.signals.has_room((train.station, train.group))
         if is_over or is_full or time_s - train.left_s >= _WAITS.for_swap_s:
@@ -284,17 +284,17 @@ class Control:
 
     def _way(self, train: Train, to: Place) -> Deadhead:
         origin = train.last.came if train.last and train.last.came else train.station
-        return self.board.deadhead(origin, to)
+        return self.situation.deadhead(origin, to)
 
     def _is_clear(self, way: Deadhead, time_s: int) -> bool:
-        obstacles = (each for each in self.board.obstacles.all if each.until_s > time_s)
+        obstacles = (each for each in self.situation.obstacles.all if each.until_s > time_s)
         return all(obstacle.links.isdisjoint(way.links) for obstacle in obstacles)
 
     def _to_depot(self, train: Train, time_s: int, must: bool) -> Call | None:
         """Return the first call of a run to the nearest depot. It passes an obstacle only if it `must`."""
-        depots = list(self.board.depots)
+        depots = list(self.situation.depots)
         if self._is_withdrawn(train):
-            depots = [station for station in depots if self.board.is_home(station, train.group, train.is_feed)]
+            depots = [station for station in depots if self.situation.is_home(station, train.group, train.is_feed)]
         with_room = [station for station in depots if self.signals.has_room((station, train.group))]
         ways = [way for station in with_room or depots if (way := self._way(train, station)).links]
         clear = [way for way in ways if self._is_clear(way, time_s)]
@@ -304,7 +304,7 @@ class Control:
 
     def _to_vacant_duty(self, train: Train, time_s: int) -> Call | None:
         """Return the first call of a run to the duty that the train can take up soonest, if it is time to set off."""
-        if time_s < self.board.obstacles.over_s or time_s - train.left_s < _WAITS.for_swap_s:
+        if time_s < self.situation.obstacles.over_s or time_s - train.left_s < _WAITS.for_swap_s:
             return None
         best: tuple[float, Call, Deadhead] | None = None
         for slot in self._vacancies(train, time_s):
@@ -329,14 +329,14 @@ class Control:
         """Yield the coming calls at which a train could take up a duty that has no train for the rest of the day."""
         for duty, workers in self.workers.items():
             if workers[-1] is None and duty.group == train.group:
-                for slot in self.board.slots_of[duty]:
+                for slot in self.situation.slots_of[duty]:
                     is_place = slot.came is None or slot.station == train.station
                     if is_place and slot.arrives_s >= time_s and workers[slot.index] is None:
                         yield slot
 
     def _empty_run(self, train: Train, way: Deadhead) -> Call:
         route = train.last.trip.route if train.last else train.then.trip.route if train.then else ""
-        return empty_calls(self.board.railway, way.links, route, self.board.now_s)[0]
+        return empty_calls(self.situation.railway, way.links, route, self.situation.now_s)[0]
 
 
 def _return_of(call: Call) -> Call | None:

@@ -44,7 +44,7 @@ def replan_day(bad: BadDay) -> Replanned:
         return Replanned(answer, answer, answer, [])
     plain, found = _searched(bad)
     # Just waiting is no answer if it leaves riders in a dead end.
-    is_dead_end = any(obstacle.is_dead_end for obstacle in bad.board.obstacles.all)
+    is_dead_end = any(obstacle.is_dead_end for obstacle in bad.situation.obstacles.all)
     rivals = [plan for plan in (plain, None if is_dead_end else held) if plan]
     best, faults = _best_that_can_be_run(bad, found, rivals)
     # The same plan is the same answer.
@@ -57,7 +57,7 @@ def replan_day(bad: BadDay) -> Replanned:
 def _searched(bad: BadDay) -> tuple[Plan | None, list[Tactics]]:
     """Return the plan of the plain rule, read in the way that is better for riders; and tactics, the best first."""
     incident = bad.incident
-    has_obstacle = bool(bad.board.obstacles.all)
+    has_obstacle = bool(bad.situation.obstacles.all)
     readings = _rough_plans(bad, PLAIN_RULES if has_obstacle else PLAIN_RULES[:1])
     starts = readings or _rough_plans(bad, _LAST_RESORTS)
     if not starts:
@@ -67,7 +67,7 @@ def _searched(bad: BadDay) -> tuple[Plan | None, list[Tactics]]:
         until_s = min(max(until_s, incident.until_s), incident.until_s + _EFFORT.longest_estimate_s)
     estimates = Estimates(bad, until_s)
     plain = min(starts, key=estimates.lost_h)
-    calls = sum(len(duty.calls) for duty in bad.board.duties)
+    calls = sum(len(duty.calls) for duty in bad.situation.duties)
     search = Search(bad, estimates, plain, bad.moves + _EFFORT.work + _EFFORT.work_a_call * calls)
     if other := search.rough(_NO_TURNING if has_obstacle else _BORROWING):
         starts = [*starts, other]

@@ -9,8 +9,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from turnback.model.railway import Link
-from turnback.schedule.replan.board import Board, Stand
 from turnback.schedule.replan.duties import Call
+from turnback.schedule.replan.situation import Situation, Stand
 from turnback.schedule.replan.trains import CALLING, ENDING, RUNNING, Train
 
 _TRAINS_SEEN_AHEAD = 40
@@ -46,18 +46,18 @@ class _Section:
 class Signals:
     """Who is where, and who passed last. Each question is answered with a time, or with the train to wait for."""
 
-    def __init__(self, board: Board) -> None:
-        self.board = board
-        platforms = {number: _Platform(faces) for number, faces in board.faces.items()}
+    def __init__(self, situation: Situation) -> None:
+        self.situation = situation
+        platforms = {number: _Platform(faces) for number, faces in situation.faces.items()}
         self.sections = {
             link: _Section(
                 tracks,
-                board.headway_s[link],
-                link in board.obstacles.shut,
-                platforms[board.platform_before[link]],
-                platforms[board.platform_after[link]],
+                situation.headway_s[link],
+                link in situation.obstacles.shut,
+                platforms[situation.platform_before[link]],
+                platforms[situation.platform_after[link]],
             )
-            for link, tracks in board.tracks.items()
+            for link, tracks in situation.tracks.items()
         }
         self.standing: dict[Stand, list[Train]] = defaultdict(list)
 
@@ -116,7 +116,7 @@ class Signals:
 
     def has_room(self, stand: Stand) -> bool:
         """Return whether one more train can stand at a station."""
-        return len(self.standing[stand]) < self.board.room(stand)
+        return len(self.standing[stand]) < self.situation.room(stand)
 
     def note_start(self, train: Train, call: Call) -> None:
         """A train comes to a platform from where it stood."""
@@ -172,7 +172,7 @@ class Signals:
         assert call.goes
         section = self.sections[call.goes]
         if section.may_be_shut:
-            time_s = self.board.obstacles.open_s(call.goes, time_s)
+            time_s = self.situation.obstacles.open_s(call.goes, time_s)
         ahead = _last_ahead(section.end, train, call.goes, time_s + call.run_s) if depth else None
         if ahead is None:
             return time_s
@@ -184,7 +184,7 @@ class Signals:
             return time_s
         if _is_published(call, time_s, call.departs_s) and _is_published(ahead.call, clears_s, ahead.call.departs_s):
             return time_s
-        return self.board.obstacles.open_s(call.goes, clears_s - call.run_s)
+        return self.situation.obstacles.open_s(call.goes, clears_s - call.run_s)
 
 
 def _behind_s(section: _Section, passages: list[_Passage], time_s: int, published_s: int | None) -> int:

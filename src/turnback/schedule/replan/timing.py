@@ -11,11 +11,11 @@ import itertools
 import math
 from typing import NamedTuple
 
-from turnback.schedule.replan.board import Board
 from turnback.schedule.replan.control import Control
 from turnback.schedule.replan.duties import Call, Duty
 from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.schedule.replan.signals import Signals
+from turnback.schedule.replan.situation import Situation
 from turnback.schedule.replan.tactics import Tactics
 from turnback.schedule.replan.trains import CALLING, ENDING, FOR_EVER_S, RUNNING, STANDING, Piece, Train
 from turnback.timetable.disruption import ON_TIME_S
@@ -39,15 +39,15 @@ class Timing(NamedTuple):
     """The dials of the tactics that could have made a difference."""
 
 
-def timing_of(board: Board, tactics: Tactics, rough_until_s: float | None = None) -> Timing:
+def timing_of(situation: Situation, tactics: Tactics, rough_until_s: float | None = None) -> Timing:
     """Run the trains from just before the incident, until all are back on time or the day is over.
 
     With `rough_until_s`, it is enough that all are within a minute, and the run is given up if they are not by then.
     """
-    day = _Day(board, tactics)
+    day = _Day(situation, tactics)
     slack_s = 0 if rough_until_s is None else ON_TIME_S
-    most_moves = _MOST_MOVES_A_CALL * sum(len(duty.calls) for duty in board.duties) + 100_000
-    time_s = board.obstacles.over_s
+    most_moves = _MOST_MOVES_A_CALL * sum(len(duty.calls) for duty in situation.duties) + 100_000
+    time_s = situation.obstacles.over_s
     is_exact = True
     while day.queue and day.moves < most_moves and time_s <= (rough_until_s or math.inf):
         time_s = max(time_s + _MEMORY_S // 2, day.queue[0][0])
@@ -59,18 +59,18 @@ def timing_of(board: Board, tactics: Tactics, rough_until_s: float | None = None
 
 
 class _Day:
-    def __init__(self, board: Board, tactics: Tactics) -> None:
-        self.board = board
+    def __init__(self, situation: Situation, tactics: Tactics) -> None:
+        self.situation = situation
         self.tactics = tactics
-        self.stuck = board.obstacles.stuck
-        self.signals = Signals(board)
-        on_duty = {duty: self._train_before_incident(duty) for duty in board.duties}
-        is_feed = board.duties[0].is_feed
-        spares = [Train("", group, station, is_feed) for station, group in board.spares]
+        self.stuck = situation.obstacles.stuck
+        self.signals = Signals(situation)
+        on_duty = {duty: self._train_before_incident(duty) for duty in situation.duties}
+        is_feed = situation.duties[0].is_feed
+        spares = [Train("", group, station, is_feed) for station, group in situation.spares]
         for spare in spares:
             self.signals.note_stand(spare)
         self.trains = [*on_duty.values(), *spares]
-        self.control = Control(board, tactics, self.signals, on_duty)
+        self.control = Control(situation, tactics, self.signals, on_duty)
         self.turns = itertools.count()
         self.queue = [(train.wakes_s, next(self.turns), train, 0) for train in self.trains]
         self.moves = 0
@@ -102,7 +102,7 @@ class _Day:
         """Return whether every duty has a train, and none has been later than some slack for a while."""
         for train in self.trains:
             if train.call is None:
-                if train.takes_a_track and train.station not in self.board.depots and not train.has_ended_its_day:
+                if train.takes_a_track and train.station not in self.situation.depots and not train.has_ended_its_day:
                     return False
             elif train.call.duty is None or train.leaves_s > train.call.departs_s + slack_s:
                 return False
@@ -146,7 +146,7 @@ class _Day:
 
     def _train_before_incident(self, duty: Duty) -> Train:
         """Return a duty's train, standing before the first trip that can still matter."""
-        done = [start for start in duty.starts if start.trip.departures[-1] < self.board.now_s - _MEMORY_S]
+        done = [start for start in duty.starts if start.trip.departures[-1] < self.situation.now_s - _MEMORY_S]
         call = duty.starts[len(done)] if len(done) < len(duty.starts) else None
         train = Train(duty.calls[0].trip.train, duty.group, duty.calls[0].station, duty.is_feed, call)
         train.kept = [(start.trip.train, start.trip) for start in done]
@@ -166,7 +166,7 @@ class _Day:
 
     def _start(self, train: Train, time_s: int) -> int:
         """Bring a standing train to the platform, once it has work and could soon leave."""
-        now_s = self.board.now_s
+        now_s = self.situation.now_s
         if train.call and train.call.arrives_s < now_s:
             return (
                 self._take_platform(train, train.call, time_s)
@@ -177,15 +177,15 @@ class _Day:
             return now_s
         call = train.call = self.control.work_for(train, time_s)
         if call is None:
-            keeps_looking = self.control.may_find_work(train) and time_s < self.board.ends_s
+            keeps_looking = self.control.may_find_work(train) and time_s < self.situation.ends_s
             return time_s + _WAITS.look_again_s if keeps_looking else FOR_EVER_S
 
         ready_s = max(time_s, call.arrives_s, math.ceil(self.control.ready_s(train, call)))
-        ready_s = self.board.obstacles.moves_s(self._name_at(train, call), ready_s)
+        ready_s = self.situation.obstacles.moves_s(self._name_at(train, call), ready_s)
         train.leaves_s = max(ready_s + call.dwell_s, call.departs_s)
         if ready_s > time_s:
             return self._looking_meanwhile_s(train, call, time_s, ready_s)
-        leaves_s = self.signals.departure_s(train, call, self.board.obstacles.moves_s(train.name, train.leaves_s))
+        leaves_s = self.signals.departure_s(train, call, self.situation.obstacles.moves_s(train.name, train.leaves_s))
         if leaves_s > train.leaves_s:
             train.leaves_s = leaves_s
             return self._looking_meanwhile_s(train, call, time_s, leaves_s - call.dwell_s)
@@ -199,7 +199,7 @@ class _Day:
         """Send a train on to its next station, unless it is to end its trip here."""
         call = train.call
         assert call and call.next
-        if call.departs_s >= self.board.now_s:
+        if call.departs_s >= self.situation.now_s:
             if call.can_turn and not train.is_starting and not self.control.goes_on(train, call, time_s):
                 train.state = ENDING
                 return time_s
@@ -222,7 +222,7 @@ class _Day:
         """Bring a train in to its next platform, in its turn."""
         call = train.call
         assert call
-        if call.arrives_s >= self.board.now_s:
+        if call.arrives_s >= self.situation.now_s:
             other = self.signals.arriving_first(train, call, time_s)
             arrives_s = other.wakes_s if other else self.signals.arrival_s(call, time_s)
             if other or arrives_s > time_s:
@@ -233,15 +233,15 @@ class _Day:
         train.pieces[-1].arrivals.append(time_s)
         train.state = CALLING if call.goes else ENDING
         self._expect_to_leave(train, call, time_s)
-        if call.goes and call.can_turn and call.departs_s >= self.board.now_s:
-            return self.board.obstacles.moves_s(train.name, max(time_s + call.dwell_s, self.board.now_s))
+        if call.goes and call.can_turn and call.departs_s >= self.situation.now_s:
+            return self.situation.obstacles.moves_s(train.name, max(time_s + call.dwell_s, self.situation.now_s))
         return max(time_s + call.dwell_s, call.departs_s)
 
     def _end(self, train: Train, time_s: int) -> int:
         """Take a train off its platform once there is a track for it, or keep it there for its next trip."""
         end = train.call
         assert end
-        is_past = time_s < self.board.now_s
+        is_past = time_s < self.situation.now_s
         if train.leaves_s > time_s and end.goes is None:
             return train.leaves_s
         train.station = end.station
@@ -272,8 +272,8 @@ class _Day:
         leaves_s = arrives_s + call.dwell_s
         train.leaves_s = leaves_s if leaves_s > call.departs_s else call.departs_s
         # A train that had already ended its trip is stuck where it turns, and not at the platform.
-        if train.name in self.stuck and (call.goes or arrives_s >= self.board.now_s):
-            train.leaves_s = self.board.obstacles.moves_s(train.name, train.leaves_s)
+        if train.name in self.stuck and (call.goes or arrives_s >= self.situation.now_s):
+            train.leaves_s = self.situation.obstacles.moves_s(train.name, train.leaves_s)
 
     def _looking_meanwhile_s(self, train: Train, call: Call, time_s: int, until_s: int) -> int:
         """Return when a train that cannot start until some time is next to look at its work."""
@@ -301,7 +301,7 @@ class _Day:
             return end.stays
         assert end.came and following.goes
         is_soon = following.departs_s - time_s <= _WAITS.at_platform_s
-        return is_soon and not self.board.railway.reverses(end.came, following.goes)
+        return is_soon and not self.situation.railway.reverses(end.came, following.goes)
 
     def _go_on_as(self, train: Train, end: Call, following: Call, time_s: int) -> int:
         """End one piece and begin the next, with the train at the same platform."""
@@ -341,7 +341,7 @@ class _Day:
         if call.new_block and follows_on:
             train.name = call.trip.train
         elif not train.name:
-            taken = self.board.names | {each.name for each in self.trains}
+            taken = self.situation.names | {each.name for each in self.trains}
             train.name = next(name for number in itertools.count(1) if (name := f"S{number:02d}") not in taken)
 
     def _set_down_if_held_long(self, train: Train, call: Call, time_s: int) -> None:
@@ -350,11 +350,11 @@ class _Day:
         if self.tactics.just_waits or piece.is_empty or not call.is_listed:
             return
         hold_s = train.leaves_s - time_s
-        is_dead_end = any(each.is_dead_end and each.until_s > time_s for each in self.board.obstacles.all)
-        is_over = is_dead_end and hold_s > self.board.patience_s
+        is_dead_end = any(each.is_dead_end and each.until_s > time_s for each in self.situation.obstacles.all)
+        is_over = is_dead_end and hold_s > self.situation.patience_s
         if not is_over and (hold_s <= _WAITS.with_riders_s or train.is_starting):
             return
-        goes_empty = is_over or train.name in self.board.withdrawn
+        goes_empty = is_over or train.name in self.situation.withdrawn
         if goes_empty:
             self.control.give_up(train, call)
         if train.is_starting:

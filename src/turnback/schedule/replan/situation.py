@@ -21,7 +21,7 @@ Stand = tuple[int, Group]
 """The turnback tracks and berths that a group of trains has at a station."""
 
 
-class Board:
+class Situation:
     """A timetable, with its earlier incidents and a new one. Its trips must all have trains, and hold no layovers."""
 
     def __init__(self, timetable: Timetable, incident: Incident, fleet: int, headway_s: float, patience_s: float):

@@ -16,7 +16,7 @@ from turnback.server.requests import Job, State
 from turnback.server.workspace import EXAMPLE, Store, token
 
 
-class Desk:
+class Projects:
     """It opens the example, the `scenario` that it was started with, and the uploads in its `workspace`; no other."""
 
     def __init__(self, workspace: Path, scenario: Path | None) -> None:
