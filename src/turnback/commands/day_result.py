@@ -155,9 +155,8 @@ class DayResult(ComparedResult, WithFigures[float | None, int | None]):
             lambda: analyze(self.scenario).periods,
         )
         page = self._with_overview(page, "this day")
-        return with_costing(
-            page, {n: each for n, each in zip(("this day", TODAY), self._costings, strict=True) if each}
-        )
+        named = zip(("this day", TODAY), self._costings, strict=True)
+        return with_costing(page, {name: each for name, each in named if each})
 
     def _files(self, folder: Path) -> dict[str, bytes]:
         if self.scored is None:

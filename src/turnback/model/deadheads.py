@@ -77,6 +77,16 @@ def deadhead_table(
     )
 
 
+def between_reversals(railway: Railway, links: Sequence[Link]) -> list[tuple[int, ...]]:
+    """Return the stations of each run that a train makes over some links. It reverses between one and the next."""
+    runs = [list(links[0])]
+    for came, goes in itertools.pairwise(links):
+        if railway.reverses(came, goes):
+            runs.append([goes[0]])
+        runs[-1].append(goes[1])
+    return [tuple(stations) for stations in runs]
+
+
 def _may_take(railway: Railway, came: Link, goes: Link) -> bool:
     return not railway.reverses(came, goes) or railway.can_reverse(came)
 

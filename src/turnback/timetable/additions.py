@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,10 +10,10 @@ from dataclasses import replace
 from turnback.basics import limits
 from turnback.basics.clock import Span, span_label
 from turnback.errors import InputError
-from turnback.model.paths import path_through
 from turnback.model.railway import Railway
 from turnback.timetable.edits import Trips, later, named, refuse_outside_day, ways_from
-from turnback.timetable.trip import Trip, kind_of
+from turnback.timetable.stopping_pattern import usual_pattern
+from turnback.timetable.trip import Trip
 
 
 def added(railway: Railway, trips: Sequence[Trip], route: str, ends: tuple[int, int], leaves_s: int) -> Trips:
@@ -29,14 +28,7 @@ def added(railway: Railway, trips: Sequence[Trip], route: str, ends: tuple[int, 
         names = railway.stations
         raise InputError(f"No trip of this route can run from {names[first]} to {names[last]}. Choose other stations.")
     direction, stations = min(ways, key=lambda way: len(way[1]))
-    path = path_through(railway, stations, route)
-    assert path is not None
-    arrivals, departures = [leaves_s - math.ceil(path.dwells_s[0])], [leaves_s]
-    for run_s, dwell_s in zip(path.runs_s, path.dwells_s[1:], strict=True):
-        arrivals.append(departures[-1] + math.ceil(run_s))
-        departures.append(arrivals[-1] + math.ceil(dwell_s))
-    kind = kind_of(stations, railway, route)
-    return _plus(trips, [Trip("", "", kind, direction, stations, tuple(arrivals), tuple(departures), route=route)])
+    return _plus(trips, [usual_pattern(railway, route, direction, stations).trip_at(railway, leaves_s)])
 
 
 def copied(trips: Sequence[Trip], names: Sequence[str], seconds: int) -> Trips:

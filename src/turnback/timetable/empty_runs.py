@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats
-from turnback.model.deadheads import Place, deadhead, deadhead_table
+from turnback.model.deadheads import Place, between_reversals, deadhead, deadhead_table
 from turnback.model.paths import direction_of
 from turnback.model.railway import Link, Railway
 from turnback.timetable.chaining import links_between
@@ -159,14 +159,9 @@ def _retimed(run: Trip, new_s: Callable[[int], int]) -> Trip:
 
 def _runs(railway: Railway, trip: Trip, when: str, links: Sequence[Link], leaves_s: int) -> list[Trip]:
     """Return the runs over some links, before or after a trip, with a turnaround between each and the next."""
-    stretches = [[links[0]]]
-    for came, goes in itertools.pairwise(links):
-        if railway.reverses(came, goes):
-            stretches.append([])
-        stretches[-1].append(goes)
     runs = []
-    for stretch in stretches:
-        stations = (stretch[0][0], *(link[1] for link in stretch))
+    for stations in between_reversals(railway, links):
+        stretch = list(itertools.pairwise(stations))
         elapsed_s = [0.0, *itertools.accumulate(railway.sections[link].least_run_s for link in stretch)]
         listed = _waypoints(railway, stations)
         times = tuple(leaves_s + math.ceil(round(elapsed_s[k], 6)) for k in listed)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from turnback.model.deadheads import deadhead
-from turnback.model.paths import direction_of, path_through
+from turnback.model.deadheads import between_reversals, deadhead
+from turnback.model.paths import direction_of
 from turnback.model.railway import Link, Railway
 from turnback.schedule.replan.duties import Call, linked
 from turnback.timetable.empty_runs import by_pool
 from turnback.timetable.running import out_of_balance
+from turnback.timetable.stopping_pattern import usual_pattern
 from turnback.timetable.trip import Trip, duties_of, end_of
 
 NAME = "N"
@@ -20,19 +20,12 @@ NAME = "N"
 
 def empty_trips(railway: Railway, links: Sequence[Link], route: str, leaves_s: int) -> list[Trip]:
     """Return runs over some links at the usual speed, with a turnaround between one and the next, and no train."""
-    stretches = [list(links[0])]
-    for came, goes in itertools.pairwise(links):
-        if railway.reverses(came, goes):
-            stretches.append([goes[0]])
-        stretches[-1].append(goes[1])
     trips = []
-    for stations in map(tuple, stretches):
-        path = path_through(railway, stations, route)
-        assert path
-        times_s = tuple(itertools.accumulate(map(math.ceil, path.runs_s.tolist()), initial=leaves_s))
-        direction = direction_of(railway, path.links[0], route)
-        trips.append(Trip("", NAME, "empty", direction, stations, times_s, times_s, route=route))
-        leaves_s = times_s[-1] + math.ceil(railway.turnaround_s)
+    for stations in between_reversals(railway, links):
+        direction = direction_of(railway, (stations[0], stations[1]), route)
+        pattern = usual_pattern(railway, route, direction, stations, stops=False)
+        trips.append(replace(pattern.trip_at(railway, leaves_s, is_empty=True), name=NAME))
+        leaves_s = trips[-1].arrivals[-1] + math.ceil(railway.turnaround_s)
     return trips
 
 

@@ -17,7 +17,8 @@ from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.rider_groups import RiderGroups
 from turnback.schedule.trips.rounding import whole_times
 from turnback.schedule.trips.ways import WayMap
-from turnback.timetable.trip import Trip, kind_of
+from turnback.timetable.stopping_pattern import StoppingPattern
+from turnback.timetable.trip import Trip
 
 
 def trips_of(ways: WayMap, model: Model, draft: Draft) -> tuple[Trip, ...] | None:
@@ -76,16 +77,14 @@ def _parts(ways: WayMap, number: int, path_s: int, indices: list[int]) -> list[T
     """Return one run's trips, given where it starts, begins and ceases to carry riders, and ends."""
     way = ways.ways[number]
     railway = ways.railway
+    route = "" if railway.is_one_line else way.route
+    arrivals_s, departures_s = way.arrivals_s, way.departures_s
     first, boards, alights, last = indices
 
     def part(start: int, end: int, is_empty: bool) -> Trip:
-        stations = way.stations[start : end + 1]
-        arrivals, departures = (
-            tuple((path_s + each[start : end + 1]).tolist()) for each in (way.arrivals_s, way.departures_s)
-        )
-        kind = "empty" if is_empty else kind_of(stations, railway, way.route)
-        route = "" if railway.is_one_line else way.route
-        return Trip("", "", kind, way.direction, stations, arrivals, departures, route=route)
+        calls = slice(start, end + 1)
+        pattern = StoppingPattern(route, way.direction, way.stations[calls], arrivals_s[calls], departures_s[calls])
+        return pattern.trip_at(railway, path_s, is_empty)
 
     if boards == alights:
         return [part(first, last, is_empty=True)]

@@ -22,7 +22,8 @@ from turnback.readers.timetable.sheets.day import closing_the_day, refuse_too_ma
 from turnback.readers.timetable.sheets.headways import Period
 from turnback.readers.timetable.wanted import Wanted
 from turnback.timetable.path_time import stop_times
-from turnback.timetable.trip import Trip, kind_of
+from turnback.timetable.stopping_pattern import StoppingPattern
+from turnback.timetable.trip import Trip
 
 _SMALL_HOURS_S = 4 * HOUR_S
 _DELAYS_TRIED = 60
@@ -142,12 +143,12 @@ def _trips(service: _Service, periods: Sequence[Period], railway: Railway, taken
     links = dict(zip(itertools.pairwise(stations), departures_s.tolist(), strict=False))
     shared = {link: after_s for link, after_s in links.items() if taken[link]}
     route = "" if railway.is_one_line else course.route
-    kind, trips = kind_of(stations, railway, route), []
+    pattern = StoppingPattern(route, service.direction, stations, arrivals_s, departures_s)
+    trips = []
     for period, starts_s in zip(periods, _starts_s(periods), strict=True):
         for start_s in (starts_s + _delay_s(starts_s, period.headway_s, shared, taken)).tolist():
             name = f"{route} {railway.stations[stations[0]]} {hhmm(start_s)}".strip()
-            arrivals, departures = tuple((start_s + arrivals_s).tolist()), tuple((start_s + departures_s).tolist())
-            trips.append(Trip("", name, kind, service.direction, stations, arrivals, departures, route=route))
+            trips.append(replace(pattern.trip_at(railway, start_s), name=name))
             for link, after_s in links.items():
                 taken[link].append(start_s + after_s)
     return trips
