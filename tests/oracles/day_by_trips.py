@@ -63,11 +63,13 @@ def _of_a_train(line, duty):
         station = before.stations[-1]
         if after.stations[0] != station or after.departures[0] < before.arrivals[-1]:
             yield "continuity"
-        elif after.direction != before.direction:
-            if after.arrivals[0] - before.departures[-1] < line.turnaround_s:
-                yield "turnaround"
-            if not line.can_turn[station] and station not in depots:
-                yield "turnback"
+            continue
+        reverses = after.direction != before.direction
+        stand_s = after.arrivals[0] - before.departures[-1]
+        if reverses and stand_s < line.turnaround_s:
+            yield "turnaround"
+        if (reverses or stand_s > 120) and not line.can_turn[station] and station not in depots:
+            yield "turnback"
 
 
 def _of_the_depots(line, duties):
@@ -77,6 +79,12 @@ def _of_the_depots(line, duties):
             yield "depot_balance"
         if morning > depot.room:
             yield "berths"
+        came_s = [trip.departures[-1] for duty in duties for trip in duty if trip.stations[-1] == depot.station]
+        left_s = [trip.arrivals[0] for duty in duties for trip in duty if trip.stations[0] == depot.station]
+        for now_s in came_s:
+            there = morning + sum(time_s <= now_s for time_s in came_s) - sum(time_s <= now_s for time_s in left_s)
+            if there > depot.room + line.tracks_at[depot.station]:
+                yield "berths_by_day"
 
 
 def _of_the_tracks(line, duties):
@@ -96,10 +104,12 @@ def _of_the_tracks(line, duties):
 
 
 def _of_the_sections(rules, trips):
+    """Trains come to a platform, leave it and reach the next in one order, and a headway apart."""
     runs = {}
     for trip in trips:
         for call, section in enumerate(itertools.pairwise(trip.stations)):
-            runs.setdefault(section, []).append((trip.departures[call], trip.arrivals[call + 1]))
+            times = trip.departures[call], trip.arrivals[call], trip.arrivals[call + 1]
+            runs.setdefault(section, []).append(times)
     for times in runs.values():
         if len(times) > 1 and np.diff(sorted(times), axis=0).min() < rules.min_headway_s:
             yield "min_headway"

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests import railways
 from tests.lines import ordinary_day
 from tests.oracles.day_by_trips import complaints, longest_stand_s
 from turnback.schedule.trips.budget import Budget
@@ -11,6 +12,7 @@ from turnback.schedule.trips.search import Effort
 from turnback.schedule.trips.task import Task
 from turnback.timetable.riders import riders_of
 from turnback.timetable.score import score
+from turnback.timetable.timetable import Timetable
 
 BRIEF = Effort(3, 100_000)
 
@@ -66,6 +68,27 @@ def test_the_rules_that_these_days_are_held_to_can_be_broken():
         assert rule in complaints(replace(day, line=other), timetable)
     one_less = [trip for trip in timetable.trips if trip is not timetable.trips[1]]
     assert "continuity" in complaints(day, replace(timetable, given=tuple(one_less)))
+
+
+def test_so_can_the_rules_of_platforms_stands_and_depots_by_day():
+    line = railways.line("Red", "ABCDE")
+    course = railways.railway("line").courses[0]
+    day = replace(ordinary_day(0), line=line, rules=replace(ordinary_day(0).rules, min_headway_s=90))
+
+    def broken(*trips, line=line):
+        return complaints(replace(day, line=line), Timetable(line, trips))
+
+    ahead, behind = railways.trip(course, 0, 30_000, "1"), railways.trip(course, 0, 30_100, "2")
+    comes_early = replace(behind, arrivals=(30_050, *behind.arrivals[1:]))
+    assert "min_headway" in set(broken(ahead, comes_early)) - set(broken(ahead, behind))
+
+    to_c = railways.trip(course, 0, 30_000, "1", last=2)
+    soon, late = (railways.trip(course, 0, leaves_s, "1", first=2) for leaves_s in (30_140, 30_141))
+    assert "turnback" in set(broken(to_c, late)) - set(broken(to_c, soon))
+
+    small = replace(line, depots=tuple(replace(depot, berths=1) for depot in line.depots), turnback_tracks=1)
+    ups = [railways.trip(course, 0, 30_000 + 100 * train, str(train)) for train in range(3)]
+    assert "berths_by_day" in set(broken(*ups, line=small)) - set(broken(*ups[:2], line=small))
 
 
 @pytest.mark.parametrize("seed", [51, 53, 107, 203])
