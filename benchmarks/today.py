@@ -43,6 +43,7 @@ def later(scenario, timetable, dates):
 
 def lines(folder):
     # A child's peak memory is never below its parent's, so all are planned before this process loads anything.
+    process(*TURNBACK, "day", "--effort", "quick")  # compiles
     unit_s = process(*TURNBACK, "simulate", PURPLE, "--json").seconds
     days = {name: process(*TURNBACK, "day", path, "--out", folder / name) for name, (path, *_) in LINES.items()}
     times = {name: process(*TURNBACK, "day", path) for name, (path, *_) in LINES.items()}
