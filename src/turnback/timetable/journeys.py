@@ -33,16 +33,25 @@ class Choices(NamedTuple):
     """As [destination, call]: STAY, ARRIVE, or which of the call's changes they make."""
 
 
+class _Costs(NamedTuple):
+    """Times of arrival at one destination, plus penalties. Each depends only on later departures."""
+
+    on_board_s: Floats
+    """By call: for a rider on the train as it leaves."""
+    in_queue_s: Floats
+    """By offer: for a rider who can take this departure or any later."""
+
+
 def choices_of(railway: Railway, calls: Calls, offers: Offers, changes: Changes) -> Choices:
     """Return the riders' choices. On one line there are no ways to weigh, and they take the first train of use."""
     boards = np.tile(offers.call == NO_CALL, (railway.size, 1))
     choices = Choices(boards, np.full((railway.size, len(calls.station)), STAY, dtype=np.int8))
-    on_board_s, in_queue_s = np.empty(len(calls.station)), np.full(len(offers.call), _NEVER_S)
+    costs = _Costs(np.empty(len(calls.station)), np.full(len(offers.call), _NEVER_S))
     for destination in range(railway.size):
         if railway.is_one_line:
             _first_of_use(calls, offers, changes, destination, choices)
         else:
-            _soonest(calls, offers, changes, destination, choices, on_board_s, in_queue_s)
+            _soonest(calls, offers, changes, destination, choices, costs)
     return choices
 
 
@@ -64,25 +73,14 @@ def _first_of_use(calls: Calls, offers: Offers, changes: Changes, destination: i
 
 
 @compiled_in_place
-def _soonest(
-    calls: Calls,
-    offers: Offers,
-    changes: Changes,
-    destination: int,
-    choices: Choices,
-    on_board_s: Floats,
-    in_queue_s: Floats,
-) -> None:
-    """Choose every train that is no worse than any later one, by a connection scan from the last departure back.
-
-    A cost is the time of arrival plus penalties. `on_board_s[call]` is that of a rider on the train as it leaves, and
-    `in_queue_s[offer]` that of one who can take this departure or any later. Both depend only on later departures.
-    """
+def _soonest(calls: Calls, offers: Offers, changes: Changes, destination: int, choices: Choices, costs: _Costs) -> None:
+    """Choose every train that is no worse than any later one, by a connection scan from the last departure back."""
+    on_board_s, in_queue_s = costs
     for turn in range(len(calls.in_order) - 1, -1, -1):
         call = calls.in_order[turn]
         cost_s = _NEVER_S
         if calls.goes_on[call]:
-            cost_s, choice = _on_arrival(calls, offers, changes, call + 1, destination, on_board_s, in_queue_s)
+            cost_s, choice = _on_arrival(calls, offers, changes, call + 1, destination, costs)
             choices.on_arrival[destination, call + 1] = choice
             cost_s += STOP_PENALTY_S * (calls.station[call] != calls.station[call + 1])
         on_board_s[call] = cost_s
@@ -95,14 +93,14 @@ def _soonest(
 
 @compiled_in_place
 def _on_arrival(
-    calls: Calls, offers: Offers, changes: Changes, call: int, destination: int, on_board_s: Floats, in_queue_s: Floats
+    calls: Calls, offers: Offers, changes: Changes, call: int, destination: int, costs: _Costs
 ) -> tuple[float, int]:
     """Return the least cost on reaching a call, and the choice. Of equally good places to change, take the first."""
     if calls.sets_down[call] and calls.station[call] == destination:
         return calls.arrives_s[call], ARRIVE
-    best_s, best = on_board_s[call], STAY
+    best_s, best = costs.on_board_s[call], STAY
     for change in range(changes.start[call], changes.start[call + 1]):
-        cost_s = _after_walk_s(offers, changes, change, in_queue_s)
+        cost_s = _after_walk_s(offers, changes, change, costs.in_queue_s)
         if changes.same_platform[change]:
             is_better = cost_s < best_s - _TIE_S
         else:

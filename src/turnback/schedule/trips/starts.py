@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,20 @@ from turnback.basics.clock import Span
 from turnback.schedule.trips.draft import BEYOND, Draft, in_order
 from turnback.schedule.trips.layout import Layout
 from turnback.schedule.trips.line_hours import Leeway
+
+
+class _Spacing(NamedTuple):
+    """Up trip i leaves at ``opens_s + i * step_s``. Its train then works down trip i, and up trip i + `trains`."""
+
+    opens_s: float
+    step_s: float
+    gaps: int
+    """How many there are from each way's first trip to its last."""
+    trains: int
+    turn_s: float
+    """How long after an up trip its train's down trip leaves."""
+    lag: int
+    """The same in whole steps. The first down trip is that of up trip ``-lag``."""
 
 
 def cycle_s(layout: Layout) -> float:
@@ -47,48 +62,60 @@ def even_days(layout: Layout, leeway: Leeway, service: Span, headway_s: float) -
         far_s = -quickest_s % step_s
         for turn_s in dict.fromkeys([quickest_s + min(far_s, spare_s), quickest_s][: 2 - more]):
             for rounding in (round, math.floor, math.ceil)[: 1 + 2 * (turn_s % step_s > 1e-6)]:
-                yield _even_day(layout, opens_s, step_s, count, trains, turn_s, rounding(turn_s / step_s))
+                yield _even_day(layout, _Spacing(opens_s, step_s, count, trains, turn_s, rounding(turn_s / step_s)))
 
 
-def _even_day(layout: Layout, opens_s: float, step_s: float, count: int, trains: int, turn_s: float, lag: int) -> Draft:
-    """Up trip i leaves at ``opens_s + i * step_s``. Its train then works down trip i, and up trip i + trains."""
-    far = len(layout.places.room) - 1
-    # A train's trips in service are 2i for up trip i and 2i + 1 for down trip i, with i going up by `trains`.
-    duties = [
-        [(i, way) for i in range(train - trains * (lag // trains + 2), count + 1, trains) for way in (0, 1)]
-        for train in range(trains)
-    ]
-    wanted = [[k for k, (i, way) in enumerate(duty) if 0 <= i + lag * way <= count] for duty in duties]
+def _blocks(spacing: _Spacing) -> list[list[tuple[int, int]]]:
+    """Return each working train's trips in service, as (i, way)."""
+    trains = spacing.trains
+    blocks = []
+    for train in range(trains):
+        numbers = range(train - trains * (spacing.lag // trains + 2), spacing.gaps + 1, trains)
+        trips = [(i, way) for i in numbers for way in (0, 1)]
+        wanted = [k for k, (i, way) in enumerate(trips) if 0 <= i + spacing.lag * way <= spacing.gaps]
+        if wanted:
+            blocks.append(trips[wanted[0] : wanted[-1] + 1])
+    return blocks
+
+
+def _even_day(layout: Layout, spacing: _Spacing) -> Draft:
+    """Return the trips in service, with a run from the nearest free berth before each block and one back after it."""
+    berths = layout.places.berths
+    far = len(berths) - 1
     stock = np.zeros(far + 1, dtype=np.int64)
     trips = []
 
     def add(i: int, way: int, first: int, last: int) -> None:
         if first < last:
-            trips.append((opens_s + i * step_s + way * turn_s, way, first, last))
+            trips.append((spacing.opens_s + i * spacing.step_s + way * spacing.turn_s, way, first, last))
 
-    def nearest(free: Iterator[int] | list[int], way: int) -> int:
+    def nearest(places: Iterable[int], way: int) -> int:
         """Return the position, in a direction, of the place that is nearest to that direction's start."""
-        return min(far - place if way else place for place in free)
+        return min(far - place if way else place for place in places)
 
-    working = [duty[own[0] : own[-1] + 1] for duty, own in zip(duties, wanted, strict=True) if own]
-    for duty in working:
-        i, way = duty[0]
-        home = nearest(np.flatnonzero(stock < layout.places.berths).tolist(), way)
+    blocks = _blocks(spacing)
+    for block in blocks:
+        i, way = block[0]
+        home = nearest(np.flatnonzero(stock < berths).tolist(), way)
         stock[far - home if way else home] += 1
-        add(i - trains * (1 - way), 1 - way, far - home, far)
-        for i, way in duty:
+        add(i - spacing.trains * (1 - way), 1 - way, far - home, far)
+        for i, way in block:
             add(i, way, 0, far)
-    away = stock.copy()
+
     # Trains that end the day where a berth is waiting take it first.
-    for duty in sorted(working, key=lambda duty: not stock[0 if duty[-1][1] else far]):
-        i, way = duty[-1]
+    away = stock.copy()
+    for block in sorted(blocks, key=lambda block: not stock[0 if block[-1][1] else far]):
+        i, way = block[-1]
         home = nearest(np.flatnonzero(away).tolist(), 1 - way)
         away[home if way else far - home] -= 1
-        add(i + trains * way, 1 - way, 0, home)
+        add(i + spacing.trains * way, 1 - way, 0, home)
+
+    # Spare trains go to the emptier terminal, or to a depot on the way if both are full.
+    is_on_the_way = np.arange(far + 1) % far > 0
     while stock.sum() < min(layout.fleet, 2 * len(trips)):
-        stock[
-            np.where(stock < layout.places.berths, stock + (np.arange(far + 1) % far > 0) * len(trips), np.inf).argmin()
-        ] += 1
+        fullness = stock + is_on_the_way * len(trips)
+        stock[np.where(stock < berths, fullness, np.inf).argmin()] += 1
+
     time_s, *numbers = np.array(sorted(trips)).T
     ways, firsts, lasts = (each.astype(np.int64) for each in numbers)
     boards = np.zeros_like(ways)
