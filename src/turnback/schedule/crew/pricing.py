@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import compiled
+from turnback.basics.compiled import compiled, compiled_in_place
 from turnback.schedule.crew.legs import Steps, Work
 from turnback.schedule.crew.parameters import PARAMETERS
 
 _HAIR = 1e-7
 _ROOM = 1 << 20
+"""The search stops once the duties that it has found hold so many steps."""
 
 
 class Worth(NamedTuple):
@@ -40,11 +41,15 @@ class Found(NamedTuple):
 
 
 class _Spells(NamedTuple):
-    """From `first[leg]` on: the legs at which a spell from that leg may best end, and its value after the leg."""
+    """The places at which a spell may best end. Those of a spell from a leg begin at `first[leg]`, in order of time."""
 
     first: Ints
-    last: Ints
+    end_s: Ints
+    station: Ints
+    after_break: Ints
+    """The first leg that the driver could work after a break there."""
     value: Floats
+    """What the spell is worth after its first leg."""
     gain: Floats
     """Each leg's value, driven or ridden, less its toll."""
 
@@ -89,7 +94,8 @@ def _spells_of(work: Work, worth: Worth) -> _Spells:
         reached[leg] = 0.0 if gain[leg] > -np.inf else -np.inf
         for here in range(leg, np.searchsorted(work.start_s, until_s, side="right")):
             if reached[here] > -np.inf:
-                stays, to = work.following[here], work.after_change[here]
+                stays = work.following[here]
+                to = work.after_change[here]
                 if stays >= 0:
                     reached[stays] = max(reached[stays], reached[here] + gain[stays])
                 while to < work.after_break[here]:
@@ -102,7 +108,49 @@ def _spells_of(work: Work, worth: Worth) -> _Spells:
                 last.append(k)
                 value.append(reached[k])
         first[leg + 1] = len(last)
-    return _Spells(first, np.array(last), np.array(value), gain)
+    lasts = np.array(last)
+    return _Spells(first, work.end_s[lasts], work.destination[lasts], work.after_break[lasts], np.array(value), gain)
+
+
+class _Outlook(NamedTuple):
+    """Bounds on the rest of a duty that begins with the leg `start`. In these the limit on driving is only a toll."""
+
+    start: int
+    beyond: int
+    """The first leg that is too late for such a duty."""
+    rested: Floats
+    """The most that can follow a break, from each leg or any later one at its station."""
+    fresh: Floats
+    """The most that can follow each leg, if a spell begins with it."""
+
+
+@compiled
+def _outlook_from(work: Work, worth: Worth, spells: _Spells, start: int) -> _Outlook:
+    """Work the bounds out backwards, from the last leg that the duty could reach."""
+    size = len(work.start_s)
+    beyond = np.searchsorted(work.start_s, work.start_s[start] + work.span_s, side="right")
+    outlook = _Outlook(start, beyond, np.full(size + 1, -np.inf), np.empty(size))
+    for leg in range(beyond - 1, start, -1):
+        outlook.fresh[leg] = _to_come(work, worth, spells, outlook, leg, work.start_s[leg] + work.spell_s)
+        outlook.rested[leg] = max(spells.gain[leg] + outlook.fresh[leg], outlook.rested[work.later[leg]])
+    return outlook
+
+
+@compiled_in_place
+def _to_come(work: Work, worth: Worth, spells: _Spells, outlook: _Outlook, leg: int, until_s: int) -> float:
+    """Return the most that can follow a leg, in a spell that ends by `until_s` with a break or with signing off."""
+    best = -np.inf
+    begun_s = work.start_s[outlook.start]
+    home = work.origin[outlook.start]
+    latest_s = min(until_s, begun_s + work.span_s)
+    for i in range(spells.first[leg], spells.first[leg + 1]):
+        end_s = spells.end_s[i]
+        if end_s > latest_s:
+            break
+        best = max(best, spells.value[i] + outlook.rested[spells.after_break[i]])
+        if end_s + work.sign_s <= until_s and (work.anywhere or spells.station[i] == home):
+            best = max(best, spells.value[i] - worth.wage * (end_s - begun_s))
+    return best
 
 
 class _Node(NamedTuple):
@@ -111,18 +159,69 @@ class _Node(NamedTuple):
     bound: float
     """The most that it can come to be worth."""
     step: int
+    """Its latest step, as in `Steps`."""
     depth: int
+    """How many steps it has."""
     value: float
     driving_s: int
     until_s: int
     """When its spell must end."""
 
 
+@compiled_in_place
+def _worth_if_ended(work: Work, worth: Worth, start: int, node: _Node) -> float:
+    """Return what a duty is worth if the driver signs off now, or minus infinity if that is not allowed."""
+    here = node.step >> 1
+    at_home = work.anywhere or work.destination[here] == work.origin[start]
+    if not at_home or work.end_s[here] + work.sign_s > node.until_s:
+        return -np.inf
+    return node.value - worth.wage * (work.end_s[here] - work.start_s[start])
+
+
+@compiled
+def _branch(work: Work, worth: Worth, spells: _Spells, outlook: _Outlook, node: _Node, best: float) -> list[_Node]:
+    """Return the ways to go on, by driving or riding one more leg, that may beat `best`. The most hopeful is last."""
+    here = node.step >> 1
+    stays = work.following[here] if node.depth else -1
+    soonest = work.after_change[here] if node.depth else outlook.start
+    children = [node for _ in range(0)]
+
+    # The driver's own train may go on sooner than any that there is time to change to.
+    leg = stays if 0 <= stays < soonest else soonest
+    while leg < outlook.beyond:
+        gap_s = work.start_s[leg] - work.end_s[here] if node.depth else 0
+        rests = gap_s >= work.break_s
+        until_s = work.start_s[leg] + work.spell_s if rests else node.until_s
+        ahead = outlook.fresh[leg] if rests else _to_come(work, worth, spells, outlook, leg, until_s)
+        stand_s = gap_s if leg == stays and node.step & 1 and not rests else 0
+        for drives in range(0 if work.ridable[leg] else 1, 2):
+            driving_s = node.driving_s + drives * (work.end_s[leg] - work.start_s[leg] + stand_s)
+            value = node.value + (worth.legs[leg] if drives else 0.0)
+            bound = value + ahead + worth.toll * (work.driving_s - driving_s)
+            if driving_s <= work.driving_s and bound > best + _HAIR:
+                _insert(children, _Node(bound, 2 * leg + drives, node.depth + 1, value, driving_s, until_s))
+        if not node.depth:
+            break
+        leg = soonest if leg < soonest else work.later[leg]
+    return children
+
+
+@compiled
+def _insert(nodes: list[_Node], node: _Node) -> None:
+    """Keep nodes in order of their bounds, with a new one before its equals."""
+    i = len(nodes)
+    nodes.append(node)
+    while i and nodes[i - 1].bound >= node.bound:
+        nodes[i] = nodes[i - 1]
+        i -= 1
+    nodes[i] = node
+
+
 @compiled
 def _search(
     work: Work, worth: Worth, spells: _Spells, floor: float, nodes: int, every: bool
 ) -> tuple[Ints, Ints, Floats, float, bool]:
-    """Search depth first from each first leg, with bounds in which the limit on driving is only a toll.
+    """Branch and bound, depth first, from each first leg.
 
     Return the duties' steps end to end, where each ends, their values, a bound, and whether the search was whole.
     """
@@ -132,96 +231,38 @@ def _search(
     steps = [0 for _ in range(0)]
     ends = [0 for _ in range(0)]
     values = [0.0 for _ in range(0)]
-    rested = np.empty(size + 1)  # the most that can follow a break, from each leg or any later one
-    fresh = np.empty(size)  # the most that can follow each leg, if a spell begins with it
     path = np.empty(size, np.int64)
     best_path = np.empty(size, np.int64)
-    first = spells.first
-    last = spells.last
-    gain = spells.gain
-    spell_value = spells.value
-    last_s = work.end_s[last]
-    last_at = work.destination[last]
-    then = work.after_break[last]
-
-    def to_come(start: int, leg: int, until_s: int) -> float:
-        """Return the most that can follow a leg, in a duty begun with `start` and a spell that ends by `until_s`."""
-        best = -np.inf
-        begun_s = work.start_s[start]
-        home = work.origin[start]
-        latest_s = min(until_s, begun_s + work.span_s)
-        for i in range(first[leg], first[leg + 1]):
-            if last_s[i] > latest_s:
-                break
-            best = max(best, spell_value[i] + rested[then[i]])
-            if last_s[i] + work.sign_s <= until_s and (work.anywhere or last_at[i] == home):
-                best = max(best, spell_value[i] - worth.wage * (last_s[i] - begun_s))
-        return best
 
     for start in range(size):
-        # The bounds are worked out backwards from the last leg that the duty could reach.
-        beyond = np.searchsorted(work.start_s, work.start_s[start] + work.span_s, side="right")
-        rested[:] = -np.inf
-        for leg in range(beyond - 1, start, -1):
-            fresh[leg] = to_come(start, leg, work.start_s[leg] + work.spell_s)
-            rested[leg] = max(gain[leg] + fresh[leg], rested[work.later[leg]])
-
+        outlook = _outlook_from(work, worth, spells, start)
         best = floor
         best_depth = 0
         left = nodes
-        first_until_s = work.start_s[start] - work.sign_s + work.spell_s
-        stack = [_Node(np.inf, -1, 0, 0.0, 0, first_until_s)]
+        stack = [_Node(np.inf, -1, 0, 0.0, 0, work.start_s[start] - work.sign_s + work.spell_s)]
         while stack and left and len(steps) < _ROOM:
-            bound, step, depth, value, driving_s, until_s = stack.pop()
-            if bound <= best + _HAIR:
+            node = stack.pop()
+            if node.bound <= best + _HAIR:
                 continue
             left -= 1
-            here = step >> 1
-            height = len(stack)
-            stays = -1
-            leg = start
-            if depth:
-                # See whether the duty may end here, and is then the best so far.
-                path[depth - 1] = step
-                stays = work.following[here]
-                leg = work.after_change[here]
-                total = value - worth.wage * (work.end_s[here] - work.start_s[start])
-                at_home = work.anywhere or work.destination[here] == work.origin[start]
-                if at_home and work.end_s[here] + work.sign_s <= until_s and total > best + _HAIR:
-                    best = floor if every else total
-                    best_depth = depth
-                    best_path[:depth] = path[:depth]
-                    if every:
-                        steps.extend(path[:depth])
-                        ends.append(len(steps))
-                        values.append(total)
-
-            # Go on by driving or riding each leg that can come next. The most hopeful is put on top.
-            soonest = leg
-            leg = stays if 0 <= stays < leg else leg
-            while leg < beyond:
-                gap_s = work.start_s[leg] - work.end_s[here] if depth else 0
-                rests = gap_s >= work.break_s
-                ends_s = work.start_s[leg] + work.spell_s if rests else until_s
-                ahead = fresh[leg] if rests else to_come(start, leg, ends_s)
-                for drives in range(0 if work.ridable[leg] else 1, 2):
-                    stand_s = gap_s if leg == stays and step & 1 and not rests else 0
-                    driven_s = driving_s + drives * (work.end_s[leg] - work.start_s[leg] + stand_s)
-                    gained = value + (worth.legs[leg] if drives else 0.0)
-                    hope = gained + ahead + worth.toll * (work.driving_s - driven_s)
-                    if driven_s <= work.driving_s and hope > best + _HAIR:
-                        stack.append(_Node(hope, 2 * leg + drives, depth + 1, gained, driven_s, ends_s))
-                        i = len(stack) - 1
-                        while i > height and stack[i - 1].bound >= hope:
-                            stack[i - 1], stack[i] = stack[i], stack[i - 1]
-                            i -= 1
-                leg = beyond if not depth else soonest if leg < soonest else work.later[leg]
+            if node.depth:
+                path[node.depth - 1] = node.step
+                total = _worth_if_ended(work, worth, start, node)
+                if total > best + _HAIR and every:
+                    steps.extend(path[: node.depth])
+                    ends.append(len(steps))
+                    values.append(total)
+                elif total > best + _HAIR:
+                    best = total
+                    best_depth = node.depth
+                    best_path[:best_depth] = path[:best_depth]
+            stack.extend(_branch(work, worth, spells, outlook, node, best))
 
         most = max(most, best)
         for node in stack:
             most = max(most, node.bound)
             whole = whole and node.bound <= best + _HAIR
-        if best_depth and not every:
+        if best_depth:
             steps.extend(best_path[:best_depth])
             ends.append(len(steps))
             values.append(best)
