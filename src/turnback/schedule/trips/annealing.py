@@ -11,8 +11,9 @@ from turnback.basics.compiled import by_reference, compiled, compiled_apart, com
 from turnback.schedule.trips.budget import Budget, Km, excess_km, km_of_draft, line_km, used_km
 from turnback.schedule.trips.choosing import draw
 from turnback.schedule.trips.draft import Draft, Window, in_order, part
+from turnback.schedule.trips.draft_limits import limits_of
 from turnback.schedule.trips.layout import Layout
-from turnback.schedule.trips.limits import WINDOW_SLACK_S, limits_of, misses_s
+from turnback.schedule.trips.limits import WINDOW_SLACK_S, misses_s
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import Prices
 from turnback.schedule.trips.proposals import propose

@@ -9,7 +9,7 @@ from turnback.basics.progress import Progress
 from turnback.schedule.trips.advice import no_day, over_budget
 from turnback.schedule.trips.bound import cheapest_trains
 from turnback.schedule.trips.budget import km_of_draft
-from turnback.schedule.trips.limits import limits_of
+from turnback.schedule.trips.draft_limits import limits_of
 from turnback.schedule.trips.never_worse import as_today, no_worse
 from turnback.schedule.trips.openings import Opening, lower_bound, open_search
 from turnback.schedule.trips.planner import Found, plan_trips

@@ -9,6 +9,7 @@ Good ones are found on a smooth model of frequencies.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -161,8 +162,13 @@ def _shared(groups: Floats, emphasis: Floats) -> Floats:
     return emphasis * np.diagonal(covering, axis1=-2, axis2=-1)
 
 
-_DEEPEST = 64
-"""More halvings than any block of seconds can take."""
+class _Unsettled(NamedTuple):
+    """The seconds from `low` to `high`, for each of which the best train before lies from `first` to `last`."""
+
+    low: int
+    high: int
+    first: int
+    last: int
 
 
 @compiled
@@ -180,31 +186,21 @@ def cheapest_trains(rate: Floats, price: Floats, least_s: int, most_s: int, open
         area[i] = area[i - 1] + (came[i] + came[i - 1]) / 2
     cost = np.zeros(size) + np.inf
     before = np.zeros(size, np.int64)
-    # A stack of ranges of seconds to settle, each with the range in which its best trains before must lie.
-    lows, highs = np.empty(_DEEPEST, np.int64), np.empty(_DEEPEST, np.int64)
-    firsts, lasts = np.empty(_DEEPEST, np.int64), np.empty(_DEEPEST, np.int64)
     cost[0] = 0
     for block in range(least_s, size, least_s):
-        lows[0], highs[0] = block, min(block + least_s, size) - 1
-        firsts[0], lasts[0] = before[block - 1], size
-        count = 1
-        while count:
-            count -= 1
-            low, high = lows[count], highs[count]
-            first, last = firsts[count], lasts[count]
+        stack = [_Unsettled(block, min(block + least_s, size) - 1, before[block - 1], size)]
+        while stack:
+            low, high, first, last = stack.pop()
             j = (low + high) // 2
             best = max(first, j - most_s if j > opens + most_s else 0)
             for i in range(best, min(last, j - least_s) + 1):
                 value = cost[i] + area[j] - area[i] - (j - i) * came[i] + price[j]
                 if value <= cost[j] and value < np.inf:
-                    cost[j], best = value, i
+                    cost[j] = value
+                    best = i
             before[j] = best if cost[j] < np.inf else first
             if low < j:
-                highs[count] = j - 1
-                lasts[count] = best if cost[j] < np.inf else last
-                count += 1
+                stack.append(_Unsettled(low, j - 1, first, best if cost[j] < np.inf else last))
             if j < high:
-                lows[count], highs[count] = j + 1, high
-                firsts[count], lasts[count] = before[j], last
-                count += 1
+                stack.append(_Unsettled(j + 1, high, before[j], last))
     return cost

@@ -10,9 +10,11 @@ from turnback.basics.arrays import Floats, Ints
 from turnback.schedule.rostering import Working, rostered
 from turnback.schedule.trips.annealing import Model
 from turnback.schedule.trips.draft import Draft, in_order
-from turnback.schedule.trips.journey_terms import Pairs, journey_terms
+from turnback.schedule.trips.draft_limits import limits_of
+from turnback.schedule.trips.journey_terms import journey_terms
 from turnback.schedule.trips.layout import served
-from turnback.schedule.trips.limits import Limits, limits_of, to_grid
+from turnback.schedule.trips.limits import Limits, to_grid
+from turnback.schedule.trips.pairs import Pairs
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.rider_groups import RiderGroups
 from turnback.schedule.trips.rounding import whole_times

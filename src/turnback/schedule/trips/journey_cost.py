@@ -5,7 +5,8 @@ from __future__ import annotations
 from turnback.basics.arrays import Floats
 from turnback.basics.compiled import compiled_in_place
 from turnback.schedule.trips.band import NewtonSystem, add_difference
-from turnback.schedule.trips.journey_terms import AFTER, BEFORE, TAKEN, JourneyTerms, Walks
+from turnback.schedule.trips.journey_changes import AFTER, BEFORE, TAKEN, Walks
+from turnback.schedule.trips.journey_terms import JourneyTerms
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import UNSERVED_S, Prices, crowding_at
 from turnback.schedule.trips.rider_groups import NONE, RiderGroups

@@ -147,92 +147,136 @@ def _empty_boards(groups: RiderGroups, legs: Legs) -> Boards:
     return Boards(bounds, np.empty(slots, np.int64), np.empty(slots), np.empty((slots, groups.targets), np.int32))
 
 
+class _Scan(NamedTuple):
+    """What the scan knows of the legs that it has met. Arrivals include the penalties for changes."""
+
+    head: Ints
+    """Each board's earliest slot so far."""
+    arrival_s: Singles
+    """[leg, target]: of riders on that leg."""
+    best_s: Singles
+    """[slot, target]: of riders who can take that departure or any later."""
+
+
+class _Change(NamedTuple):
+    """One of the groups' `changes`, or SAME_PLATFORM."""
+
+    number: int
+    board: int
+    quickest_s: float
+    slowest_s: float
+    penalty_s: float
+
+
 @compiled
 def journeys_on(groups: RiderGroups, legs: Legs, reach_s: float) -> Journeys:
     """Scan the legs. A sharp connection that is missed by no more than `reach_s` counts as made."""
-    count = len(legs.trip)
-    targets = groups.targets
     changes = groups.changes
     boards = _empty_boards(groups, legs)
-    slot_leg = boards.leg
-    slot_s = boards.leaves_s
-    best = boards.best
-    arrival_s = np.empty((count, targets), np.float32)
-    best_s = np.empty((len(slot_s), targets), np.float32)
-    next_slot = np.empty((count, targets), np.int32)
-    earlier_slot = np.empty((count, targets), np.int32)
-    change_of = np.empty((count, targets), np.int32)
-    waiting_s = np.empty((count, targets), np.float32)
-    head = boards.bounds[1:] - 1
-    for slot in head:
-        slot_leg[slot] = NONE
-        slot_s[slot] = np.inf
-        for target in range(targets):
-            best[slot, target] = slot
-            best_s[slot, target] = np.inf
+    shape = len(legs.trip), groups.targets
+    next_slot = np.empty(shape, np.int32)
+    journeys = Journeys(
+        boards, next_slot, np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape, np.float32)
+    )
+    best_s = np.empty((len(boards.leg), groups.targets), np.float32)
+    scan = _Scan(boards.bounds[1:] - 1, np.empty(shape, np.float32), best_s)
+    for slot in scan.head:
+        _no_train(boards, scan, slot)
 
     for leg in legs.order[::-1]:
         stretch = legs.stretch[leg]
-        arrives_s = legs.arrives_s[leg]
-        stays = legs.onward[leg] == STAY
-        for target in range(targets):
-            arrival_s[leg, target] = arrival_s[leg + 1, target] if stays else np.inf
-            waiting_s[leg, target] = waiting_s[leg + 1, target] if stays else 0
-            next_slot[leg, target] = STAY
+        _stay_aboard(legs, journeys, scan, leg)
 
-        first_change = changes.bounds[stretch]
-        for option in range(first_change - (legs.onward[leg] >= 0), changes.bounds[stretch + 1]):
-            change = SAME_PLATFORM
-            board = legs.onward[leg]
-            quickest_s = 0.0
-            slowest_s = 0.0
-            penalty_s = 0.0
-            if option >= first_change:
-                change = option
-                board = changes.board[option]
-                penalty_s = changes.penalty_s
-                quickest_s = changes.quickest_s[option]
-                slowest_s = changes.slowest_s[option]
-            is_sharp = slowest_s - quickest_s < SHARP_S
-            slot = head[board]
-            while slot_s[slot] < arrives_s + slowest_s - reach_s * is_sharp:
-                slot += 1
-            for target in range(targets):
-                if not best_s[slot, target] + penalty_s < arrival_s[leg, target]:
-                    continue
-                taken = best[slot, target]
-                earlier = slot - 1
-                wait_s = slot_s[taken] - arrives_s - (quickest_s + slowest_s) / 2 + waiting_s[slot_leg[taken], target]
-                while earlier >= head[board] and slot_s[earlier] > arrives_s and best[earlier, target] != earlier:
-                    earlier -= 1
-                if is_sharp or earlier < head[board] or slot_s[earlier] <= arrives_s:
-                    earlier = NONE
-                else:
-                    sooner_s = slot_s[taken] - slot_s[earlier] + waiting_s[slot_leg[taken], target]
-                    sooner_s -= waiting_s[slot_leg[earlier], target]
-                    wait_s -= caught(slot_s[earlier] - arrives_s, quickest_s, slowest_s) * sooner_s
-                arrival_s[leg, target] = best_s[slot, target] + penalty_s
-                waiting_s[leg, target] = wait_s
-                next_slot[leg, target] = taken
-                earlier_slot[leg, target] = earlier
-                change_of[leg, target] = change
+        first = changes.bounds[stretch]
+        for i in range(first - (legs.onward[leg] >= 0), changes.bounds[stretch + 1]):
+            if i < first:
+                change = _Change(SAME_PLATFORM, legs.onward[leg], 0.0, 0.0, 0.0)
+            else:
+                change = _Change(i, changes.board[i], changes.quickest_s[i], changes.slowest_s[i], changes.penalty_s)
+            _change_if_sooner(legs, journeys, scan, leg, change, reach_s)
 
         for target in (groups.stretch_target[stretch], groups.station_target[stretch]):
             if target != NONE:
                 # Whole seconds keep equal journeys equal, whatever penalties are added to them in whichever order.
-                arrival_s[leg, target] = np.rint(arrives_s)
-                waiting_s[leg, target] = 0
+                scan.arrival_s[leg, target] = np.rint(legs.arrives_s[leg])
+                journeys.waiting_s[leg, target] = 0
                 next_slot[leg, target] = ARRIVED
 
         for board in (stretch, groups.station_board[stretch]):
             if board != NONE:
-                head[board] -= 1
-                slot = head[board]
-                slot_leg[slot] = leg
-                slot_s[slot] = legs.leaves_s[leg]
-                for target in range(targets):
-                    own_s = arrival_s[leg, target]
-                    later_s = best_s[slot + 1, target]
-                    best[slot, target] = slot if own_s <= later_s and own_s < np.inf else best[slot + 1, target]
-                    best_s[slot, target] = min(own_s, later_s)
-    return Journeys(boards, next_slot, change_of, earlier_slot, waiting_s)
+                _put_on_board(legs, boards, scan, leg, board)
+    return journeys
+
+
+@compiled_in_place
+def _no_train(boards: Boards, scan: _Scan, slot: int) -> None:
+    boards.leg[slot] = NONE
+    boards.leaves_s[slot] = np.inf
+    for target in range(boards.best.shape[1]):
+        boards.best[slot, target] = slot
+        scan.best_s[slot, target] = np.inf
+
+
+@compiled_in_place
+def _stay_aboard(legs: Legs, journeys: Journeys, scan: _Scan, leg: int) -> None:
+    """Give a leg's riders the journeys of its trip's next leg, or none if the trip ends here."""
+    waiting_s = journeys.waiting_s
+    next_slot = journeys.next_slot
+    stays = legs.onward[leg] == STAY
+    for target in range(next_slot.shape[1]):
+        scan.arrival_s[leg, target] = scan.arrival_s[leg + 1, target] if stays else np.inf
+        waiting_s[leg, target] = waiting_s[leg + 1, target] if stays else 0
+        next_slot[leg, target] = STAY
+
+
+@compiled_in_place
+def _change_if_sooner(legs: Legs, journeys: Journeys, scan: _Scan, leg: int, change: _Change, reach_s: float) -> None:
+    """Make a change after a leg, for each target that its slowest walker then reaches sooner."""
+    _, slot_leg, slot_s, best = journeys.boards
+    waiting_s = journeys.waiting_s
+    arrives_s = legs.arrives_s[leg]
+    head = scan.head[change.board]
+    is_sharp = change.slowest_s - change.quickest_s < SHARP_S
+    mean_walk_s = (change.quickest_s + change.slowest_s) / 2
+    slot = head
+    while slot_s[slot] < arrives_s + change.slowest_s - reach_s * is_sharp:
+        slot += 1
+
+    for target in range(best.shape[1]):
+        arrival_s = scan.best_s[slot, target] + change.penalty_s
+        if not arrival_s < scan.arrival_s[leg, target]:
+            continue
+        taken = best[slot, target]
+        wait_s = slot_s[taken] - arrives_s - mean_walk_s + waiting_s[slot_leg[taken], target]
+
+        # Quicker walkers may catch the train before it that is worth taking.
+        earlier = slot - 1
+        while earlier >= head and slot_s[earlier] > arrives_s and best[earlier, target] != earlier:
+            earlier -= 1
+        if is_sharp or earlier < head or slot_s[earlier] <= arrives_s:
+            earlier = NONE
+        else:
+            sooner_s = slot_s[taken] - slot_s[earlier] + waiting_s[slot_leg[taken], target]
+            sooner_s -= waiting_s[slot_leg[earlier], target]
+            wait_s -= caught(slot_s[earlier] - arrives_s, change.quickest_s, change.slowest_s) * sooner_s
+
+        scan.arrival_s[leg, target] = arrival_s
+        waiting_s[leg, target] = wait_s
+        journeys.next_slot[leg, target] = taken
+        journeys.earlier_slot[leg, target] = earlier
+        journeys.change[leg, target] = change.number
+
+
+@compiled_in_place
+def _put_on_board(legs: Legs, boards: Boards, scan: _Scan, leg: int, board: int) -> None:
+    """Put a leg's departure first on a board, and see for which targets it is worth taking."""
+    scan.head[board] -= 1
+    slot = scan.head[board]
+    boards.leg[slot] = leg
+    boards.leaves_s[slot] = legs.leaves_s[leg]
+    for target in range(boards.best.shape[1]):
+        own_s = scan.arrival_s[leg, target]
+        later_s = scan.best_s[slot + 1, target]
+        is_worth_taking = own_s <= later_s and own_s < np.inf
+        boards.best[slot, target] = slot if is_worth_taking else boards.best[slot + 1, target]
+        scan.best_s[slot, target] = min(own_s, later_s)

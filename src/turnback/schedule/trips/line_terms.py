@@ -168,17 +168,18 @@ def _load_terms(curves: RiderCurves, load_limit: float, draft: Draft, previous: 
 
 
 @compiled
-def _triples(busiest: Ints, draft: Draft, previous: Ints) -> Ints:
+def _triples(curves: RiderCurves, draft: Draft, previous: Ints) -> Ints:
     ways = draft.way
     firsts = draft.first
     lasts = draft.last
     rows = np.empty((2 * len(ways), 3), np.int64)
     count = 0
     for way in range(2):
-        for which in range(1 + (busiest[way, 0] != busiest[way, 1])):
+        stretches = curves.busiest[way], curves.busiest_of_both[way]
+        for which in range(1 if curves.busiest[way] == curves.busiest_of_both[way] else 2):
             one, two = NO_TRIP, NO_TRIP
             for k in range(len(ways)):
-                if ways[k] == way and firsts[k] <= busiest[way, which] < lasts[k] and previous[k] != EMPTY:
+                if ways[k] == way and firsts[k] <= stretches[which] < lasts[k] and previous[k] != EMPTY:
                     if one >= 0:
                         rows[count, FIRST] = one
                         rows[count, MIDDLE] = two
@@ -210,7 +211,7 @@ def line_terms(
         room *= 4
     waits = waits[:waited]
     loads = loads[:loaded]
-    triples = _triples(curves.busiest, draft, previous)
+    triples = _triples(curves, draft, previous)
     width = 0
     for rows in (waits, loads):
         for i in range(len(rows)):
@@ -228,10 +229,13 @@ def _load_variance(curves: RiderCurves, prices: Prices, draft: Draft) -> float:
     stretches = curves.flow_sums.shape[2]
     trains = np.zeros((2, hours, stretches))
     ahead_s = np.zeros((2, stretches)) - np.inf
-    times_s, ways = draft.time_s, draft.way
-    firsts, lasts = draft.first, draft.last
+    times_s = draft.time_s
+    ways = draft.way
+    firsts = draft.first
+    lasts = draft.last
     for k in range(len(ways)):
-        way, time_s = ways[k], times_s[k]
+        way = ways[k]
+        time_s = times_s[k]
         hour = min(max(int(time_s / HOUR_S), 0), hours - 1)
         for stretch in range(firsts[k], lasts[k]):
             gap_s = min(max(time_s - ahead_s[way, stretch], 1.0), HOUR_S)
@@ -246,7 +250,7 @@ def _load_variance(curves: RiderCurves, prices: Prices, draft: Draft) -> float:
             for stretch in range(stretches):
                 if trains[way, hour, stretch] > 0.5:
                     room = max(trains[way, hour, stretch], 1.0) * prices.capacity
-                    mean += curves.flow_sums[way, hour, stretch, 0] / room / curves.sections
-                    square += curves.flow_sums[way, hour, stretch, 1] / room**2 / curves.sections
+                    mean += curves.flow_sums[way, hour, stretch] / room / curves.sections
+                    square += curves.flow_squares[way, hour, stretch] / room**2 / curves.sections
             variance += square - mean**2
     return variance

@@ -14,7 +14,7 @@ from turnback.schedule.trips.bound import Duals, Relaxation
 from turnback.schedule.trips.budget import excess_km, line_km
 from turnback.schedule.trips.calibration import fitted, waiting_h
 from turnback.schedule.trips.draft import BEYOND, Draft, Window
-from turnback.schedule.trips.limits import limits_of
+from turnback.schedule.trips.draft_limits import limits_of
 from turnback.schedule.trips.line_hours import Leeway, leeways, places_of
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.search import Search

@@ -36,10 +36,14 @@ class RiderCurves(NamedTuple):
     peak_rate: Floats
     """The highest rate of `crossing`, as [direction, slice]."""
     flow_sums: Floats
-    """[direction, hour, stretch, power]: the sums over a stretch's sections of their riders, and of their squares."""
+    """[direction, hour, stretch]: the sum over a stretch's sections of their riders."""
+    flow_squares: Floats
+    """The same of their squares."""
     sections: int
     busiest: Ints
-    """For each direction, the stretch with its own busiest section, and that with the busiest of both together."""
+    """For each direction, the stretch with its own busiest section."""
+    busiest_of_both: Ints
+    """For each direction, the stretch with the section that is busiest both ways together."""
 
 
 @compiled_in_place
@@ -84,7 +88,8 @@ def rider_curves(day: Day, stations: Ints, mean: Riders, dates: Sequence[Riders]
     places = len(stations)
     hour = np.maximum(start_s + SLICE_S * np.arange(len(trips)), 0) // HOUR_S
     within = np.zeros((2, places, places, len(trips)))
-    flow_sums = np.zeros((2, hour[-1] + 1, places - 1, 2))
+    flow_sums = np.zeros((2, hour[-1] + 1, places - 1))
+    flow_squares = np.zeros_like(flow_sums)
     totals = []
     for way in (0, 1):
         groups = by_stretch(trips, stations, way).transpose(1, 2, 0)
@@ -92,13 +97,12 @@ def rider_curves(day: Day, stations: Ints, mean: Riders, dates: Sequence[Riders]
         within[way, 0, -1] += _TRACE * SLICE_S
         oriented, cuts = _oriented(trips, stations, way)
         hourly = np.add.reduceat(_flows(oriented)[:, 0], np.flatnonzero(np.diff(hour, prepend=-1)))
-        flow_sums[way, hour[0] :] = np.stack([np.add.reduceat(hourly**p, cuts[:-1], axis=1) for p in (1, 2)], axis=-1)
+        flow_sums[way, hour[0] :] = np.add.reduceat(hourly, cuts[:-1], axis=1)
+        flow_squares[way, hour[0] :] = np.add.reduceat(hourly**2, cuts[:-1], axis=1)
         totals.append((hourly.sum(axis=0), cuts))
-    both = totals[0][0] + totals[1][0][::-1]
-    busiest = [
-        np.searchsorted(cuts, [own.argmax(), both[:: -1 if way else 1].argmax()], side="right") - 1
-        for way, (own, cuts) in enumerate(totals)
-    ]
+    (up, up_cuts), (down, down_cuts) = totals
+    busiest = [_busiest(up, up_cuts), _busiest(down, down_cuts)]
+    busiest_of_both = [_busiest(up + down[::-1], up_cuts), _busiest(down + up[::-1], down_cuts)]
     crossing = curves_of(
         _on_busy_dates([_crossing(regular_slices(r)[1], stations) for r in dates] or [_crossing(trips, stations)], hour)
     )
@@ -108,9 +112,16 @@ def rider_curves(day: Day, stations: Ints, mean: Riders, dates: Sequence[Riders]
         crossing,
         crossing[:, :, _RATE].reshape(2, places * places, -1).max(axis=1),
         flow_sums,
+        flow_squares,
         day.line.size - 1,
         np.array(busiest, dtype=np.int64),
+        np.array(busiest_of_both, dtype=np.int64),
     )
+
+
+def _busiest(flows: Floats, cuts: Ints) -> int:
+    """Return the stretch that has the section with most riders."""
+    return int(np.searchsorted(cuts, flows.argmax(), side="right")) - 1
 
 
 def _oriented(trips: Floats, stations: Ints, way: int) -> tuple[Floats, Ints]:

@@ -17,7 +17,7 @@ import numpy as np
 from turnback.schedule.trips.annealing import Model, Round, Settled, anneal, missed_s, rank, settled
 from turnback.schedule.trips.budget import Budget, excess_km, km_of_draft, used_km
 from turnback.schedule.trips.draft import Draft, Window, joined, part
-from turnback.schedule.trips.limits import limits_of
+from turnback.schedule.trips.draft_limits import limits_of
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.proposals import recipes_for
 from turnback.schedule.trips.rider_curves import RiderCurves
