@@ -11,7 +11,7 @@ from turnback.model.line import Depot, Line
 from turnback.model.railway import railway_of_line
 from turnback.timetable.crew_checker import crew_faults
 from turnback.timetable.crew_duty import Duty, Piece
-from turnback.timetable.trip import Trip, duties_of, kind_of
+from turnback.timetable.trip import Trip, blocks_of, kind_of
 
 LINE = Line(
     "L",
@@ -60,8 +60,8 @@ def random_day(seed):
 def _pieces(trips, rules):
     """Yield every drive and ride between relief stations, with the first and last of its train's runs."""
     number = 0
-    for train, duty in duties_of(trips).items():
-        runs = [(t, i) for t in duty for i in range(len(t.stations) - 1)]
+    for train, block in blocks_of(trips).items():
+        runs = [(t, i) for t in block for i in range(len(t.stations) - 1)]
         for (a, (one, i)), (b, (other, j)) in itertools.combinations_with_replacement(enumerate(runs, number), 2):
             ends = one.stations[i], one.departures[i], other.stations[j + 1], other.arrivals[j + 1]
             for activity in ("drive", "ride")[: 1 + (one is other and one.kind != "empty")]:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 
 
 def rough_share(scored):
@@ -24,8 +24,8 @@ def longest_stand_s(timetable):
     return max(
         (
             after.arrivals[0] - before.arrivals[-1] - dwells[before.direction, before.stations[-1]]
-            for duty in duties_of(timetable.trips).values()
-            for before, after in itertools.pairwise(duty)
+            for block in blocks_of(timetable.trips).values()
+            for before, after in itertools.pairwise(block)
             if after.stations[0] not in depots
         ),
         default=0,
@@ -34,11 +34,11 @@ def longest_stand_s(timetable):
 
 def complaints(day, timetable):
     """Return the names of the rules that a line's day breaks. It is worked out here, and not by Turnback's checker."""
-    duties = duties_of(timetable.trips).values()
-    found = {"fleet"} if len(duties) > day.trains.fleet else set()
+    blocks = blocks_of(timetable.trips).values()
+    found = {"fleet"} if len(blocks) > day.trains.fleet else set()
     found |= {rule for trip in timetable.trips for rule in _of_a_trip(day.line, trip)}
-    found |= {rule for duty in duties for rule in _of_a_train(day.line, duty)}
-    found |= {*_of_the_depots(day.line, duties), *_of_the_tracks(day.line, duties)}
+    found |= {rule for block in blocks for rule in _of_a_train(day.line, block)}
+    found |= {*_of_the_depots(day.line, blocks), *_of_the_tracks(day.line, blocks)}
     found |= {*_of_the_sections(day.rules, timetable.trips), *_of_the_service(day, timetable.trips)}
     return sorted(found)
 
@@ -55,11 +55,11 @@ def _of_a_trip(line, trip):
             yield "dwell"
 
 
-def _of_a_train(line, duty):
+def _of_a_train(line, block):
     depots = {depot.station for depot in line.depots}
-    if not {duty[0].stations[0], duty[-1].stations[-1]} <= depots:
+    if not {block[0].stations[0], block[-1].stations[-1]} <= depots:
         yield "depot"
-    for before, after in itertools.pairwise(duty):
+    for before, after in itertools.pairwise(block):
         station = before.stations[-1]
         if after.stations[0] != station or after.departures[0] < before.arrivals[-1]:
             yield "continuity"
@@ -72,27 +72,27 @@ def _of_a_train(line, duty):
             yield "turnback"
 
 
-def _of_the_depots(line, duties):
+def _of_the_depots(line, blocks):
     for depot in line.depots:
-        morning = sum(duty[0].stations[0] == depot.station for duty in duties)
-        if morning != sum(duty[-1].stations[-1] == depot.station for duty in duties):
+        morning = sum(block[0].stations[0] == depot.station for block in blocks)
+        if morning != sum(block[-1].stations[-1] == depot.station for block in blocks):
             yield "depot_balance"
         if morning > depot.room:
             yield "berths"
-        came_s = [trip.departures[-1] for duty in duties for trip in duty if trip.stations[-1] == depot.station]
-        left_s = [trip.arrivals[0] for duty in duties for trip in duty if trip.stations[0] == depot.station]
+        came_s = [trip.departures[-1] for block in blocks for trip in block if trip.stations[-1] == depot.station]
+        left_s = [trip.arrivals[0] for block in blocks for trip in block if trip.stations[0] == depot.station]
         for now_s in came_s:
             there = morning + sum(time_s <= now_s for time_s in came_s) - sum(time_s <= now_s for time_s in left_s)
             if there > depot.room + line.tracks_at[depot.station]:
                 yield "berths_by_day"
 
 
-def _of_the_tracks(line, duties):
+def _of_the_tracks(line, blocks):
     depots = {depot.station for depot in line.depots}
     stands = [
         (after.stations[0], before.departures[-1], after.arrivals[0])
-        for duty in duties
-        for before, after in itertools.pairwise(duty)
+        for block in blocks
+        for before, after in itertools.pairwise(block)
         if after.stations[0] not in depots
     ]
     for station, time_s, _ in stands:

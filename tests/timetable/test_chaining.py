@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from tests.timetable.test_checker import LINE, trip
 from turnback.model.railway import railway_of_line
 from turnback.timetable.chaining import chain_trips
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 
 
 def can_follow(one, other):
@@ -16,13 +16,13 @@ def can_follow(one, other):
     return other.departures[0] - one.arrivals[-1] >= 100 * abs(here - there) + 180 * np.abs(np.diff(ways)).sum()
 
 
-def fewest(trips, duties=()):
+def fewest(trips, blocks=()):
     """Try every way of giving each trip, in order of time, to a train."""
     if not trips:
-        return len(duties)
+        return len(blocks)
     first, *rest = trips
-    choices = [(*duties[:i], first, *duties[i + 1 :]) for i, last in enumerate(duties) if can_follow(last, first)]
-    return min(fewest(rest, choice) for choice in [*choices, (*duties, first)])
+    choices = [(*blocks[:i], first, *blocks[i + 1 :]) for i, last in enumerate(blocks) if can_follow(last, first)]
+    return min(fewest(rest, choice) for choice in [*choices, (*blocks, first)])
 
 
 @given(st.integers(0, 10_000))
@@ -30,7 +30,7 @@ def test_the_trains_are_as_few_as_brute_force_finds(seed):
     rng = np.random.default_rng(seed)
     times = np.sort(rng.integers(0, 2400, 8)).tolist()
     trips = [trip("", str(i), "short", *rng.choice(4, 2, replace=False).tolist(), t) for i, t in enumerate(times)]
-    duties = duties_of(chain_trips(railway_of_line(LINE), trips))
-    assert len(duties) == fewest(trips)
-    assert sorted(t.name for duty in duties.values() for t in duty) == [t.name for t in trips]
-    assert all(can_follow(*pair) for duty in duties.values() for pair in itertools.pairwise(duty))
+    blocks = blocks_of(chain_trips(railway_of_line(LINE), trips))
+    assert len(blocks) == fewest(trips)
+    assert sorted(t.name for block in blocks.values() for t in block) == [t.name for t in trips]
+    assert all(can_follow(*pair) for block in blocks.values() for pair in itertools.pairwise(block))

@@ -13,7 +13,7 @@ from turnback.timetable.energy import energy_of
 from turnback.timetable.passing import through_every_station
 from turnback.timetable.routing import in_order
 from turnback.timetable.running import out_of_balance, running_of
-from turnback.timetable.trip import Trip, duties_of, kind_of
+from turnback.timetable.trip import Trip, blocks_of, kind_of
 
 
 def run(made, calls, leaves_s=1000, train="", route="", kind=None, direction=0, hop_s=120, dwell_s=20):
@@ -136,7 +136,7 @@ def test_the_fewest_trains_run_from_depot_to_depot_over_real_track(shape, seed):
     every = [*found.trips, *found.implied]
     assert found.trains == fewest(made, sorted(trips, key=lambda trip: trip.departures[0]))
     assert not out_of_balance(every) and all(in_order(made, trip) for trip in every)
-    for duty in duties_of(every).values():
-        for one, other in itertools.pairwise(duty):
+    for block in blocks_of(every).values():
+        for one, other in itertools.pairwise(block):
             assert one.stations[-1] == other.stations[0]
             assert other.departures[0] - one.arrivals[-1] >= link_s(made, one, other)

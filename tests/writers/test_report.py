@@ -140,7 +140,7 @@ def test_the_time_distance_diagram_zooms_and_colours_by_load(chromium, days_repo
 def test_the_contents_stay_in_view_and_lead_to_each_part(chromium, days_report, width):
     page = browser.open_report(chromium, days_report, width).page
     assert page.locator("nav a").all_text_contents()[1:-1] == page.locator("main h2").all_text_contents()
-    page.locator("nav a", has_text="Train duties").click()
+    page.locator("nav a", has_text="Train blocks").click()
     assert 0 <= page.locator("#chart-duties h2").bounding_box()["y"] < 150
     assert 0 <= page.locator("nav").bounding_box()["y"] < 50
 

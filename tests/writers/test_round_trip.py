@@ -13,7 +13,7 @@ from tests.files import DATA, needs_data
 from tests.writers.feeds_out import errors
 from turnback.basics.clock import hhmmss
 from turnback.basics.remarks import Remarks
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 
 MONDAY = dt.date(2031, 3, 3)
 DATES = [{}, {"demand__date": "2031-03-04"}, {"demand__date": "2035-03-06"}]
@@ -52,9 +52,9 @@ def for_riders(trips):
                 sorted(trip.no_boarding.intersection(trip.stations[:-1])),
                 sorted(trip.no_alighting.intersection(trip.stations[1:])),
             )
-            for trip in duty
+            for trip in block
         ]
-        for duty in duties_of(trip for trip in trips if trip.kind != "empty").values()
+        for block in blocks_of(trip for trip in trips if trip.kind != "empty").values()
     )
 
 
@@ -67,8 +67,8 @@ def assert_round_trip(scenario, result, out, date):
         again = scenario.timetables.read(out / name, Remarks())
         assert for_riders(again.trips) == for_riders(meant), name
         assert not Counter(fault.rule for fault in turnback.check(scenario, again).faults).keys() - known.keys(), name
-        for duty in duties_of(again.trips).values():
-            assert all(one.departures[-1] <= other.arrivals[0] for one, other in itertools.pairwise(duty)), name
+        for block in blocks_of(again.trips).values():
+            assert all(one.departures[-1] <= other.arrivals[0] for one, other in itertools.pairwise(block)), name
     assert not errors(out / "gtfs.zip", date)
 
 

@@ -23,7 +23,7 @@ from turnback.timetable.relief_runs import with_relief_runs
 from turnback.timetable.running import trip_km
 from turnback.timetable.score import Score
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 from turnback.views import phrases
 
 
@@ -35,8 +35,8 @@ def crew_of(
     from turnback.schedule.crew.planner import plan_crew
 
     railway, rules = timetable.railway, crew_rules_of(scenario)
-    for train, duty in duties_of(timetable.trips).items():
-        for one, other in itertools.pairwise(duty):
+    for train, block in blocks_of(timetable.trips).items():
+        for one, other in itertools.pairwise(block):
             if other.departures[0] < one.arrivals[-1]:
                 raise InputError(
                     f"In {name}, train {train} starts trip {other.name} at {hhmmss(other.departures[0])}, before it "

@@ -1,4 +1,4 @@
-"""`day`: a whole day's timetable, train duties and passengers."""
+"""`day`: a whole day's timetable, trains' blocks and passengers."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def day(
     crew: bool = False,
     progress: Progress = silent,
 ) -> DayResult:
-    """Plan the whole day, build its timetable and duties, check them, and simulate its riders.
+    """Plan the whole day, build its timetable and blocks, check them, and simulate its riders.
 
     `mode` is ``trips``, unless the scenario or `paired` calls for whole hourly plans (``integer`` or ``ratio``).
     `effort` and `seed` are for ``trips``. The day is a good one that can be run, not a proven best. With `crew`,

@@ -13,7 +13,7 @@ from turnback.model.problem import Rules
 from turnback.model.railway import Railway
 from turnback.timetable.chaining import link_s
 from turnback.timetable.conflicts import conflicts, still_out_next_day
-from turnback.timetable.empty_runs import Duty, by_pool
+from turnback.timetable.empty_runs import Block, by_pool
 from turnback.timetable.fault import HAIR_S, Fault
 from turnback.timetable.feed_turns import real_turn_s
 from turnback.timetable.routing import route_faults
@@ -34,17 +34,17 @@ def find_faults(timetable: Timetable, rules: Rules, fleet: int) -> list[Fault]:
     by_train = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: (trip.departures[0], trip.arrivals[-1])):
         by_train[trip.train].append(trip)
-    duties = list(by_train.values())
+    blocks = list(by_train.values())
     faults = [fault for trip in trips for fault in (*_route(trip, railway), *_running(trip, railway, published))]
     faults += conflicts(timetable, rules.min_headway_s)
     if not published:
-        faults += [fault for duty in duties for fault in (*_nights(duty, railway), *_links(duty, railway, False))]
-        faults += _tracks(duties, railway, math.inf)
-        faults += _depots(duties, railway)
+        faults += [fault for block in blocks for fault in (*_nights(block, railway), *_links(block, railway, False))]
+        faults += _tracks(blocks, railway, math.inf)
+        faults += _depots(blocks, railway)
     elif timetable.trains_from == "block_id":
-        faults += [fault for duty in duties for fault in _links(duty, railway, True)]
+        faults += [fault for block in blocks for fault in _links(block, railway, True)]
         # In a long wait, a feed's train may have run empty to a depot.
-        faults += _tracks(duties, railway, LONGEST_STAND_S)
+        faults += _tracks(blocks, railway, LONGEST_STAND_S)
     first_s = min((trip.departures[0] for trip in trips), default=0)
     if (trains := trains_needed(timetable)) > fleet:
         used = "are needed" if published else "are used"
@@ -109,17 +109,17 @@ def _running(trip: Trip, railway: Railway, published: bool) -> Iterator[Fault]:
             )
 
 
-def _nights(duty: Duty, railway: Railway) -> Iterator[Fault]:
+def _nights(block: Block, railway: Railway) -> Iterator[Fault]:
     for end, verb in ((0, "starts"), (-1, "ends")):
-        trip = duty[end]
+        trip = block[end]
         station = trip.stations[end]
         if all(depot.station != station for depot in railway.depots):
             name = railway.stations[station]
             yield Fault("depot", f"Train {trip.train} {verb} the day at {name}, which has no depot.", (trip.name,))
 
 
-def _links(duty: Duty, railway: Railway, published: bool) -> Iterator[Fault]:
-    for one, other in itertools.pairwise(duty):
+def _links(block: Block, railway: Railway, published: bool) -> Iterator[Fault]:
+    for one, other in itertools.pairwise(block):
         wait = other.departures[0] - one.arrivals[-1] if published else other.arrivals[0] - one.departures[-1]
         if one.stations[-1] == other.stations[0]:
             yield from _turn(one, other, wait, railway, published)
@@ -162,11 +162,11 @@ def _turn(one: Trip, other: Trip, wait: int, railway: Railway, published: bool) 
         )
 
 
-def _stands(duties: Sequence[Duty], longest_s: float) -> dict[int, Moves]:
+def _stands(blocks: Sequence[Block], longest_s: float) -> dict[int, Moves]:
     """Return each station's stands between two trips."""
     moves: dict[int, Moves] = defaultdict(list)
-    for duty in duties:
-        for one, other in itertools.pairwise(duty):
+    for block in blocks:
+        for one, other in itertools.pairwise(block):
             if one.stations[-1] == other.stations[0] and 0 < other.arrivals[0] - one.departures[-1] <= longest_s:
                 moves[one.stations[-1]] += [(one.departures[-1], 1), (other.arrivals[0], -1)]
     return moves
@@ -178,26 +178,26 @@ def _fullest(moves: Moves) -> tuple[int, str]:
     return max(levels), hhmmss(max(moves[levels.index(max(levels))][0], 0))
 
 
-def _tracks(duties: Sequence[Duty], railway: Railway, longest_s: float) -> Iterator[Fault]:
+def _tracks(blocks: Sequence[Block], railway: Railway, longest_s: float) -> Iterator[Fault]:
     """Check the stations with no depot. Lines that only cross at one each have their own tracks there."""
     depots = {depot.station for depot in railway.depots}
-    for pool in by_pool(railway, duties):
+    for pool in by_pool(railway, blocks):
         for station, moves in sorted(_stands(pool, longest_s).items()):
             (most, when), name, tracks = _fullest(moves), railway.stations[station], railway.tracks_at[station]
             if most > tracks and station not in depots:
                 yield Fault("turnback_tracks", f"{most} trains stand at {name} at {when}; it has tracks for {tracks}.")
 
 
-def _depots(duties: Sequence[Duty], railway: Railway) -> Iterator[Fault]:
+def _depots(blocks: Sequence[Block], railway: Railway) -> Iterator[Fault]:
     """Check each depot. Lines that only cross at one share its berths, but each must get its own trains back."""
-    pools, stands = by_pool(railway, duties), _stands(duties, math.inf)
+    pools, stands = by_pool(railway, blocks), _stands(blocks, math.inf)
     for depot in sorted(railway.depots, key=lambda depot: depot.station):
         station, name, moves = depot.station, railway.stations[depot.station], stands[depot.station]
         lines = len({railway.pools[link] for link in railway.leaving[station]})
         night = 0
         for pool in pools:
-            out_s = [duty[0].arrivals[0] for duty in pool if duty[0].stations[0] == station]
-            in_s = [duty[-1].departures[-1] for duty in pool if duty[-1].stations[-1] == station]
+            out_s = [block[0].arrivals[0] for block in pool if block[0].stations[0] == station]
+            in_s = [block[-1].departures[-1] for block in pool if block[-1].stations[-1] == station]
             moves += [(-1, len(out_s)), *((time_s, -1) for time_s in out_s), *((time_s, 1) for time_s in in_s)]
             night += max(len(out_s), len(in_s))
             if len(out_s) != len(in_s):

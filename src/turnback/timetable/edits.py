@@ -13,7 +13,7 @@ from turnback.errors import InputError
 from turnback.model.line import Line
 from turnback.model.paths import path_through
 from turnback.model.railway import Railway, railway_of_line
-from turnback.timetable.trip import Trip, duties_of, kind_of, with_distinct_names
+from turnback.timetable.trip import Trip, blocks_of, kind_of, with_distinct_names
 
 Trips = tuple[Trip, ...]
 
@@ -117,11 +117,11 @@ def ways_from(railway: Railway, route: str, station: int) -> Iterator[tuple[int,
 
 def _beside(trips: Sequence[Trip], trip: Trip, after: bool) -> Trip | None:
     """Return the train's next trip or the one before, if the two meet."""
-    duty = duties_of(each for each in trips if each.train == trip.train)[trip.train]
-    if not 0 <= (place := duty.index(trip) + (1 if after else -1)) < len(duty):
+    block = blocks_of(each for each in trips if each.train == trip.train)[trip.train]
+    if not 0 <= (place := block.index(trip) + (1 if after else -1)) < len(block):
         return None
-    one, other = (trip, duty[place]) if after else (duty[place], trip)
-    return duty[place] if one.stations[-1] == other.stations[0] else None
+    one, other = (trip, block[place]) if after else (block[place], trip)
+    return block[place] if one.stations[-1] == other.stations[0] else None
 
 
 def _reaching(railway: Railway, trip: Trip, last: bool, station: int) -> Trip | None:

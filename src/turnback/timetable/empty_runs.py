@@ -18,7 +18,7 @@ from turnback.timetable.chaining import links_between
 from turnback.timetable.fault import HAIR_S
 from turnback.timetable.trip import Trip, end_of, pool_of, start_of
 
-Duty = list[Trip]
+Block = list[Trip]
 
 _ACCESS_WEIGHT = 1e-4
 _MORNING_WEIGHT = 1e-7
@@ -27,43 +27,43 @@ _NO_WAY_KM = 1e5
 """The price of a run for which there is no track, as from a line with no depot. Such a train stays where it is."""
 
 
-def completed(railway: Railway, duties: Sequence[Duty], are_blocks: bool) -> list[Duty]:
+def completed(railway: Railway, blocks: Sequence[Block], from_feed: bool) -> list[Block]:
     """Return each train's day from depot to depot, with the fewest km of empty runs that let it be run daily.
 
-    Where the duties `are_blocks` of a feed, a train may go on from one to a later one, and the two come back as one.
+    Where the blocks are `from_feed`, a train may go on from one to a later one, and the two come back as one.
     """
     days = []
-    for pool in by_pool(railway, duties):
-        pool.sort(key=lambda duty: (duty[0].departures[0], duty[0].stations, duty[-1].arrivals[-1]))
-        may_follow = can_follow(railway, pool) if are_blocks else np.zeros((len(pool), len(pool)), dtype=bool)
+    for pool in by_pool(railway, blocks):
+        pool.sort(key=lambda block: (block[0].departures[0], block[0].stations, block[-1].arrivals[-1]))
+        may_follow = can_follow(railway, pool) if from_feed else np.zeros((len(pool), len(pool)), dtype=bool)
         is_whole = not may_follow.any() and _start_and_end_in_balanced_depots(railway, pool)
         days += pool if is_whole else _from_depot_to_depot(railway, pool, may_follow)
-    return [_joined(railway, duty) for duty in days]
+    return [_joined(railway, block) for block in days]
 
 
-def by_pool(railway: Railway, duties: Iterable[Duty]) -> list[list[Duty]]:
-    """Return the duties of each pool of trains, in their order."""
+def by_pool(railway: Railway, blocks: Iterable[Block]) -> list[list[Block]]:
+    """Return the blocks of each pool of trains, in their order."""
     pools = defaultdict(list)
-    for duty in duties:
-        pools[pool_of(railway, duty[0])].append(duty)
+    for block in blocks:
+        pools[pool_of(railway, block[0])].append(block)
     return list(pools.values())
 
 
-def can_follow(railway: Railway, duties: Sequence[Duty]) -> Bools:
-    """Return whether the train of one duty has time to start another, as [before, after]. They are in order of time."""
-    links = links_between(railway, [duty[-1] for duty in duties], [duty[0] for duty in duties])
-    latest_s = np.array([duty[0].departures[0] for duty in duties]) - links.seconds[:, links.column] + HAIR_S
-    return np.triu([duty[-1].arrivals[-1] <= latest_s[row] for duty, row in zip(duties, links.row, strict=True)], 1)
+def can_follow(railway: Railway, blocks: Sequence[Block]) -> Bools:
+    """Return whether one block's train has time to start another, as [before, after]. They are in order of time."""
+    links = links_between(railway, [block[-1] for block in blocks], [block[0] for block in blocks])
+    latest_s = np.array([block[0].departures[0] for block in blocks]) - links.seconds[:, links.column] + HAIR_S
+    return np.triu([block[-1].arrivals[-1] <= latest_s[row] for block, row in zip(blocks, links.row, strict=True)], 1)
 
 
-def _start_and_end_in_balanced_depots(railway: Railway, duties: Sequence[Duty]) -> bool:
-    starts = Counter(duty[0].stations[0] for duty in duties)
-    ends = Counter(duty[-1].stations[-1] for duty in duties)
+def _start_and_end_in_balanced_depots(railway: Railway, blocks: Sequence[Block]) -> bool:
+    starts = Counter(block[0].stations[0] for block in blocks)
+    ends = Counter(block[-1].stations[-1] for block in blocks)
     return starts == ends and starts.keys() <= {depot.station for depot in railway.depots}
 
 
-def _from_depot_to_depot(railway: Railway, duties: Sequence[Duty], may_follow: Bools) -> list[Duty]:
-    """Match each duty's end with one duty's start: later that day where it `may_follow`, or next day through a depot.
+def _from_depot_to_depot(railway: Railway, blocks: Sequence[Block], may_follow: Bools) -> list[Block]:
+    """Match each block's end with one block's start: later that day where it `may_follow`, or next day through a depot.
 
     Every train that enters a depot at night thus leaves it in the morning, so each depot balances. On those runs it
     reverses only where trains can turn, as a planned day's must.
@@ -72,28 +72,28 @@ def _from_depot_to_depot(railway: Railway, duties: Sequence[Duty], may_follow: B
 
     depots = [depot.station for depot in railway.depots]
     if not depots:
-        return list(duties)
-    ends = [end_of(railway, duty[-1]) for duty in duties]
-    starts = [start_of(railway, duty[0]) for duty in duties]
+        return list(blocks)
+    ends = [end_of(railway, block[-1]) for block in blocks]
+    starts = [start_of(railway, block[0]) for block in blocks]
     direct = deadhead_table(railway, ends, starts)
     by_depot = _by_depot(railway, ends, starts)
     cost = direct.spread(by_depot.min(axis=2))
     for before, row in enumerate(direct.row):
         cost[before, may_follow[before]] = direct.km[row, direct.column[may_follow[before]]] - _MORNING_WEIGHT
-    next_duty = linear_sum_assignment(cost)[1].tolist()
+    next_block = linear_sum_assignment(cost)[1].tolist()
 
     def depot_between(before: int) -> int:
-        return int(depots[by_depot[direct.row[before], direct.column[next_duty[before]]].argmin()])
+        return int(depots[by_depot[direct.row[before], direct.column[next_block[before]]].argmin()])
 
     days = []
-    for before, first in enumerate(next_duty):
+    for before, first in enumerate(next_block):
         if may_follow[before, first]:
             continue
         last = first
-        trips = list(duties[first])
-        while may_follow[last, next_duty[last]]:
-            last = next_duty[last]
-            trips += duties[last]
+        trips = list(blocks[first])
+        while may_follow[last, next_block[last]]:
+            last = next_block[last]
+            trips += blocks[last]
         morning = run_before(railway, trips[0], depot_between(before), at_turnbacks=True)
         night = run_after(railway, trips[-1], depot_between(last), at_turnbacks=True)
         days.append([*morning, *trips, *night])
@@ -111,9 +111,9 @@ def _by_depot(railway: Railway, ends: Sequence[Place], starts: Sequence[Place]) 
     return night_km[:, None] + (1 + _MORNING_WEIGHT) * morning_km + _ACCESS_WEIGHT * access_km
 
 
-def _joined(railway: Railway, duty: Duty) -> Duty:
-    joined = duty[:1]
-    for one, other in itertools.pairwise(duty):
+def _joined(railway: Railway, block: Block) -> Block:
+    joined = block[:1]
+    for one, other in itertools.pairwise(block):
         joined += [*run_between(railway, one, other), other]
     return joined
 

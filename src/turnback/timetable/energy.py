@@ -15,7 +15,7 @@ from turnback.model.railway import Railway
 from turnback.model.traction import Traction, drive
 from turnback.timetable.running import LONGEST_STAND_S, Running, access_runs_km
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of, path_of
+from turnback.timetable.trip import Trip, blocks_of, path_of
 
 ACCESS_KMH = 25.0
 _ROUNDING_S = 1.0
@@ -84,8 +84,8 @@ def _runs_s(railway: Railway, trip: Trip) -> Floats:
 def _powered_s(railway: Railway, trips: tuple[Trip, ...]) -> dict[str, float]:
     """Return each trip's time, with the stand before it unless that is long enough to shut the train down."""
     seconds: dict[str, float] = {trip.name: trip.arrivals[-1] - trip.departures[0] for trip in trips}
-    for duty in duties_of(trips).values():
-        for before, trip in itertools.pairwise(duty):
+    for block in blocks_of(trips).values():
+        for before, trip in itertools.pairwise(block):
             if 0 < (stand_s := trip.departures[0] - before.arrivals[-1]) <= railway.turnaround_s + LONGEST_STAND_S:
                 seconds[trip.name] += stand_s
     return seconds

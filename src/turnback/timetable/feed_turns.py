@@ -6,7 +6,7 @@ import itertools
 
 from turnback.model.railway import Railway
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of, path_of
+from turnback.timetable.trip import Trip, blocks_of, path_of
 
 SHORTEST_REAL_TURN_S = 60
 """No train reverses faster. A feed that shows one doing so has the rest of the time in its runs or stops."""
@@ -29,11 +29,11 @@ def real_turn_s(railway: Railway, before: Trip, after: Trip) -> int:
 def turns_in_blocks_s(timetable: Timetable) -> list[int]:
     """Return the real time of each reversal in a feed's blocks; none if it has no blocks."""
     railway = timetable.railway
-    duties = duties_of(timetable.given).values() if timetable.trains_from == "block_id" else ()
+    blocks = blocks_of(timetable.given).values() if timetable.trains_from == "block_id" else ()
     return [
         real_turn_s(railway, before, after)
-        for duty in duties
-        for before, after in itertools.pairwise(duty)
+        for block in blocks
+        for before, after in itertools.pairwise(block)
         if before.stations[-1] == after.stations[0]
         and railway.reverses(path_of(railway, before).links[-1], path_of(railway, after).links[0])
     ]

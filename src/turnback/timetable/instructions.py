@@ -11,7 +11,7 @@ from typing import NamedTuple
 from turnback.basics.clock import hhmm
 from turnback.model.railway import Railway
 from turnback.timetable.incident import Incident
-from turnback.timetable.trip import Trip, duties_of, path_of
+from turnback.timetable.trip import Trip, blocks_of, path_of
 
 _WORTH_SAYING_S = 120
 """Signals see to shorter waits."""
@@ -83,7 +83,7 @@ def instructions_of(
 ) -> list[Instruction]:
     """Return what is to be done differently, in order of time."""
     changes = _Changes(railway, old, parts, incident)
-    found = [each for duty in duties_of(new).values() for each in changes.of_train(duty)]
+    found = [each for block in blocks_of(new).values() for each in changes.of_train(block)]
     found += changes.cancellations(gaps)
     return sorted(found, key=lambda each: (each.time_s, each.train))
 
@@ -96,16 +96,16 @@ class _Changes:
         self.names = railway.stations
         self.parts = parts
         self.incident = incident
-        self.published = duties_of(old)
+        self.published = blocks_of(old)
         self.whole = {trip.name: trip for trip in old}
-        self.before = {b.name: a for duty in self.published.values() for a, b in itertools.pairwise(duty)}
+        self.before = {b.name: a for block in self.published.values() for a, b in itertools.pairwise(block)}
         self.night_s = max(new.departures[-1] for new in parts)
         self.left: dict[tuple[str, int], Instruction] = {}
         """For a published trip and a station on it, the instruction with which its train leaves it there."""
 
-    def of_train(self, duty: Sequence[Trip]) -> Iterator[Instruction]:
+    def of_train(self, block: Sequence[Trip]) -> Iterator[Instruction]:
         """Yield one train's instructions."""
-        for before, trip in itertools.pairwise([None, *duty, None]):
+        for before, trip in itertools.pairwise([None, *block, None]):
             if instruction := self._between(before, trip):
                 if before and (part := self.parts.get(before)):
                     self.left[part.name, part.stations[-1]] = instruction

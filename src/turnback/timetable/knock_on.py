@@ -21,7 +21,7 @@ from turnback.model.railway import Link, Railway, Track
 from turnback.timetable.chaining import link_s
 from turnback.timetable.passing import through_every_station
 from turnback.timetable.running import LONGEST_STAND_S
-from turnback.timetable.trip import Trip, duties_of, end_of, path_of, pool_of, start_of
+from turnback.timetable.trip import Trip, blocks_of, end_of, path_of, pool_of, start_of
 
 
 class _Order(NamedTuple):
@@ -154,14 +154,14 @@ def _turns(railway: Railway, trips: Sequence[Trip], events: _Events) -> tuple[di
     depots = {depot.station for depot in railway.depots}
     stands: dict[tuple[int, int], _Stand] = defaultdict(lambda: _Stand(railway.turnaround_s, [], []))
     before: dict[int, tuple[int, float]] = {}
-    for duty in duties_of(trip for trip in trips if trip.train).values():
-        pool = pool_of(railway, duty[0])
-        if (home := duty[0].stations[0]) in depots:
-            stands[home, pool].leaving.append(number[id(duty[0])])
+    for block in blocks_of(trip for trip in trips if trip.train).values():
+        pool = pool_of(railway, block[0])
+        if (home := block[0].stations[0]) in depots:
+            stands[home, pool].leaving.append(number[id(block[0])])
             stands[home, pool].stabled += 1
-        if (home := duty[-1].stations[-1]) in depots:
-            stands[home, pool].coming.append(number[id(duty[-1])])
-        for one, following in itertools.pairwise(duty):
+        if (home := block[-1].stations[-1]) in depots:
+            stands[home, pool].coming.append(number[id(block[-1])])
+        for one, following in itertools.pairwise(block):
             if _turns_in_place(railway, one, following, depots):
                 stand = stands[one.stations[-1], pool]
                 stand.coming.append(number[id(one)])

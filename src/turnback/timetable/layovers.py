@@ -11,7 +11,7 @@ from turnback.model.paths import path_through
 from turnback.model.railway import Railway
 from turnback.timetable.chaining import link_s
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, blocks_of
 
 
 def has_layovers(timetable: Timetable) -> bool:
@@ -38,15 +38,15 @@ def with_usual_ends(railway: Railway, trips: Sequence[Trip]) -> tuple[Trip, ...]
         return math.ceil(round(float(path.dwells_s[end]), 6))
 
     changed = {}
-    for duty in duties_of(trips).values():
-        first_s = wanted_s(duty[0], 0)
-        for trip, following in itertools.pairwise(duty):
+    for block in blocks_of(trips).values():
+        first_s = wanted_s(block[0], 0)
+        for trip, following in itertools.pairwise(block):
             wait_s = following.departures[0] - trip.arrivals[-1]
             spare_s = wait_s - math.ceil(min(round(link_s(railway, trip, following), 6), wait_s))
             last_s = min(wanted_s(trip, -1), spare_s)
             changed[id(trip)] = _with_end_dwells(trip, first_s, last_s)
             first_s = min(wanted_s(following, 0), spare_s - last_s)
-        changed[id(duty[-1])] = _with_end_dwells(duty[-1], first_s, wanted_s(duty[-1], -1))
+        changed[id(block[-1])] = _with_end_dwells(block[-1], first_s, wanted_s(block[-1], -1))
     return tuple(changed[id(trip)] for trip in trips)
 
 

@@ -10,7 +10,7 @@ from turnback.model.railway import Railway
 from turnback.timetable.empty_runs import run_after, run_before, run_between
 from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of, end_of, start_of, with_distinct_names
+from turnback.timetable.trip import Trip, blocks_of, end_of, start_of, with_distinct_names
 
 
 def with_relief_runs(timetable: Timetable, relief: Collection[int]) -> tuple[Trip, ...]:
@@ -21,14 +21,14 @@ def with_relief_runs(timetable: Timetable, relief: Collection[int]) -> tuple[Tri
     """
     railway, added = timetable.railway, list[Trip]()
     homes = {*relief, *(() if timetable.published else (depot.station for depot in railway.depots))}
-    for duty in duties_of(timetable.trips).values():
-        first, last = duty[0].stations[0], duty[-1].stations[-1]
+    for block in blocks_of(timetable.trips).values():
+        first, last = block[0].stations[0], block[-1].stations[-1]
         if first not in homes:
-            added += run_before(railway, duty[0], _nearest(railway, relief, None, duty[0]))
-        for one, other in itertools.pairwise(duty):
+            added += run_before(railway, block[0], _nearest(railway, relief, None, block[0]))
+        for one, other in itertools.pairwise(block):
             added += _between(railway, one, other, relief, timetable.published)
         if last not in homes:
-            added += run_after(railway, duty[-1], _nearest(railway, relief, duty[-1], None))
+            added += run_after(railway, block[-1], _nearest(railway, relief, block[-1], None))
     return with_distinct_names([*timetable.trips, *added])
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from turnback.basics.arrays import Bools
 from turnback.model.paths import path_through
 from turnback.model.railway import Railway
-from turnback.timetable.empty_runs import Duty, by_pool, can_follow, completed
+from turnback.timetable.empty_runs import Block, by_pool, can_follow, completed
 from turnback.timetable.layovers import without_layovers
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of, with_distinct_names
+from turnback.timetable.trip import Trip, blocks_of, with_distinct_names
 
 LONGEST_STAND_S = 1800
 """At a depot's station, a train that waits longer than this beyond its turnaround goes into the depot."""
@@ -51,11 +51,11 @@ def running_of(timetable: Timetable) -> Running:
     """Follow every train through its day, from depot to depot."""
     railway, trips = timetable.railway, timetable.trips
     shown = without_layovers(timetable)
-    duties = completed(railway, list(duties_of(shown).values()), timetable.trains_from == "block_id")
+    blocks = completed(railway, list(blocks_of(shown).values()), timetable.trains_from == "block_id")
     is_shown = set(map(id, shown))
-    added = [trip for duty in duties for trip in duty if id(trip) not in is_shown]
+    added = [trip for block in blocks for trip in block if id(trip) not in is_shown]
     every = with_distinct_names([*trips, *added]) if added else trips
-    stablings = tuple(stay for pool in by_pool(railway, duties) for stay in _stablings(railway, pool))
+    stablings = tuple(stay for pool in by_pool(railway, blocks) for stay in _stablings(railway, pool))
     access_km = sum(access_runs_km(railway, stablings), 0.0)
     km = access_km + sum(trip_km(railway, trip) for trip in every)
     empty_km = access_km + sum(trip_km(railway, trip) for trip in every if trip.kind == "empty")
@@ -70,11 +70,11 @@ def access_runs_km(railway: Railway, stablings: Iterable[Stabling]) -> list[floa
 
 def trains_needed(timetable: Timetable) -> int:
     """Return the trains that a timetable takes. Of a feed's blocks, one works several if it has time between them."""
-    duties = sorted(duties_of(timetable.trips).values(), key=lambda duty: duty[0].departures[0])
+    blocks = sorted(blocks_of(timetable.trips).values(), key=lambda block: block[0].departures[0])
     if timetable.trains_from != "block_id":
-        return len(duties)
+        return len(blocks)
     railway = timetable.railway
-    return len(duties) - sum(_most_matched(can_follow(railway, pool)) for pool in by_pool(railway, duties))
+    return len(blocks) - sum(_most_matched(can_follow(railway, pool)) for pool in by_pool(railway, blocks))
 
 
 def _most_matched(links: Bools) -> int:
@@ -87,9 +87,9 @@ def _most_matched(links: Bools) -> int:
 
 def out_of_balance(trips: Iterable[Trip]) -> dict[int, int]:
     """Return the trains that each station has at night more than it had in the morning, where that is not 0."""
-    duties = duties_of(trips).values()
-    extra = Counter(duty[-1].stations[-1] for duty in duties)
-    extra.subtract(duty[0].stations[0] for duty in duties)
+    blocks = blocks_of(trips).values()
+    extra = Counter(block[-1].stations[-1] for block in blocks)
+    extra.subtract(block[0].stations[0] for block in blocks)
     return {station: count for station, count in sorted(extra.items()) if count}
 
 
@@ -99,17 +99,17 @@ def trip_km(railway: Railway, trip: Trip) -> float:
     return path.length_km if path else 0.0
 
 
-def _stablings(railway: Railway, duties: Iterable[Duty]) -> tuple[Stabling, ...]:
+def _stablings(railway: Railway, blocks: Iterable[Block]) -> tuple[Stabling, ...]:
     """Return one pool's nights, its long waits, and the short waits for which the station has no track free."""
     stabled, waits = [], []
     depots = {depot.station for depot in railway.depots}
-    for duty in duties:
-        train = duty[0].train
-        stabled.append(Stabling(train, duty[0].stations[0], None, duty[0].arrivals[0]))
-        stabled.append(Stabling(train, duty[-1].stations[-1], duty[-1].departures[-1], None))
+    for block in blocks:
+        train = block[0].train
+        stabled.append(Stabling(train, block[0].stations[0], None, block[0].arrivals[0]))
+        stabled.append(Stabling(train, block[-1].stations[-1], block[-1].departures[-1], None))
         waits += [
             (after.arrivals[0] - before.departures[-1], before.departures[-1], after.stations[0], before.train)
-            for before, after in itertools.pairwise(duty)
+            for before, after in itertools.pairwise(block)
             if after.stations[0] in depots and after.arrivals[0] > before.departures[-1]
         ]
     standing: dict[int, list[tuple[int, int]]] = {station: [] for station in depots}

@@ -87,9 +87,9 @@ def with_distinct_names(trips: Iterable[Trip]) -> tuple[Trip, ...]:
     return tuple(named.values())
 
 
-def duties_of(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
+def blocks_of(trips: Iterable[Trip]) -> dict[str, list[Trip]]:
     """Return each train's trips in order of time."""
-    duties = defaultdict(list)
+    blocks = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: trip.departures[0]):
-        duties[trip.train].append(trip)
-    return dict(sorted(duties.items()))
+        blocks[trip.train].append(trip)
+    return dict(sorted(blocks.items()))

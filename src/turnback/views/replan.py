@@ -58,11 +58,11 @@ def replan_page(
 
     def charts() -> list[Chart]:
         from turnback.views.charts.time_distance import incident_diagrams
-        from turnback.views.charts.timetable import duties, left_behind
+        from turnback.views.charts.timetable import blocks, left_behind
 
         return [
             *incident_diagrams(scored, without_layovers(published.timetable), incident),
-            duties(basis.railway, scored),
+            blocks(basis.railway, scored),
             left_behind(basis.railway, scored.riders, scored.timetable.span),
         ]
 

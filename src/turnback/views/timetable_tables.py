@@ -1,4 +1,4 @@
-"""A timetable's long tables: duties, trips, departures, and riders left behind."""
+"""A timetable's long tables: blocks, trips, departures, and riders left behind."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from turnback.timetable.layovers import without_layovers
 from turnback.timetable.running import trip_km
 from turnback.timetable.score import Score
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 from turnback.views import phrases
 from turnback.views.page import Column, Table
 from turnback.views.working_timetables import working_timetables
@@ -24,14 +24,14 @@ def details(day: Score) -> list[Table]:
     trains = [
         (
             train,
-            railway.stations[duty[0].stations[0]],
-            duty[0].departures[0],
-            railway.stations[duty[-1].stations[-1]],
-            duty[-1].arrivals[-1],
-            sum(trip.kind != "empty" for trip in duty),
-            sum(trip_km(railway, trip) for trip in duty),
+            railway.stations[block[0].stations[0]],
+            block[0].departures[0],
+            railway.stations[block[-1].stations[-1]],
+            block[-1].arrivals[-1],
+            sum(trip.kind != "empty" for trip in block),
+            sum(trip_km(railway, trip) for trip in block),
         )
-        for train, duty in duties_of(day.trips).items()
+        for train, block in blocks_of(day.trips).items()
     ]
     columns = [
         Column("train", "Train"),
@@ -54,10 +54,10 @@ def details(day: Score) -> list[Table]:
 
 
 def sheets(day: Score, capacity: float) -> list[Table]:
-    """Return each route's working timetables, each train's duty trip by trip, and each station's departures."""
+    """Return each route's working timetables, each train's block trip by trip, and each station's departures."""
     railway, riders, rows = day.timetable.railway, day.riders, []
-    for train, duty in duties_of(day.trips).items():
-        for trip in duty:
+    for train, block in blocks_of(day.trips).items():
+        for trip in block:
             peak = float(riders.loads[trip.name].max()) if trip.name in riders.loads else 0.0
             ends = (
                 railway.stations[trip.stations[0]],

@@ -18,7 +18,7 @@ from turnback.model.railway import Railway
 from turnback.timetable.incident import INCIDENT_COLUMNS, INCIDENTS_FILE, Incident
 from turnback.timetable.replacement import Service, days_without
 from turnback.timetable.through import LONGEST_THROUGH_STOP_S, goes_on
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, blocks_of
 
 _WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SERVICE = "day"
@@ -144,8 +144,8 @@ def changes_of_trip(ids: Mapping[Trip, TripIds]) -> list[Row]:
             "to_trip_id": ids[other].trip,
             "transfer_type": _ALL_ALIGHT,
         }
-        for duty in duties_of(ids).values()
-        for one, other in itertools.pairwise(duty)
+        for block in blocks_of(ids).values()
+        for one, other in itertools.pairwise(block)
         if other.departures[0] - one.arrivals[-1] <= LONGEST_THROUGH_STOP_S and goes_on(one.stations, other.stations)
     ]
 

@@ -14,7 +14,7 @@ from turnback.model.railway import Railway
 from turnback.timetable.incident import INCIDENTS_FILE
 from turnback.timetable.replacement import Replacement, Service
 from turnback.timetable.timetable import Identity
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, blocks_of
 from turnback.writers.feed_tables import FeedTables
 from turnback.writers.gtfs import Publisher, Row, TripIds, WrittenFeed, calendar_rows, changes_of_trip, stop_row
 from turnback.writers.like_trips import LikeTrips, Rows
@@ -157,8 +157,8 @@ def _ids(
 
 def _add_trips(feed: FeedTables, ids: Mapping[Trip, TripIds], rows: Mapping[Trip, Rows], service: str) -> None:
     rows = dict(rows)
-    for duty in duties_of(ids).values():
-        for one, following in itertools.pairwise(duty):
+    for block in blocks_of(ids).values():
+        for one, following in itertools.pairwise(block):
             # Some feeds give both trips the whole of a stand between them, but a block's trips may not overlap.
             if following.arrivals[0] < one.departures[-1] and one.arrivals[-1] <= following.departures[0]:
                 change = hhmmss(max(following.arrivals[0], one.arrivals[-1]))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from turnback.basics.clock import hhmmss
 from turnback.basics.text import csv_text
 from turnback.timetable.crew_duty import Crew, Duty, Piece
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, blocks_of
 from turnback.writers.gtfs import TripIds, WrittenFeed
 
 _EVENTS = (
@@ -22,7 +22,7 @@ _Event = dict[str, object]
 
 def tods_files(crew: Crew, feed: WrittenFeed) -> dict[str, bytes]:
     """Return ``run_events.txt``, and the supplements that hold the empty runs, which a public feed leaves out."""
-    by_train = duties_of(crew.trips)
+    by_train = blocks_of(crew.trips)
     empty = {trip: feed.ids[trip] for trip in crew.trips if trip.kind == "empty"}
     events = [
         event | {"service_id": feed.service, "run_id": duty.name, "event_sequence": 10 * number, "job_type": "Driver"}

@@ -22,7 +22,7 @@ from turnback.timetable.incident import Incident, incident_faults
 from turnback.timetable.layovers import with_layovers
 from turnback.timetable.riders import riders_of
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import Trip, duties_of, with_distinct_names
+from turnback.timetable.trip import Trip, blocks_of, with_distinct_names
 
 SIX, MINUTE = 6 * 3600, 60
 LINE = Line(
@@ -151,8 +151,8 @@ def test_nobody_is_sent_into_a_closure_that_outlasts_the_service(turnback, depot
     day, timetable = paper(riding((0, 1), (0, 2), (0, 3), (3, 2), (3, 0)), 6, line)
     # Empty runs are timed for trips that spend no time at their end stations, so they need a margin here.
     roomy = railway_of_line(replace(line, turnaround_s=150.0))
-    duties = completed(roomy, list(duties_of(timetable.trips).values()), are_blocks=False)
-    timetable = replace(timetable, given=with_distinct_names(itertools.chain(*duties)))
+    blocks = completed(roomy, list(blocks_of(timetable.trips).values()), from_feed=False)
+    timetable = replace(timetable, given=with_distinct_names(itertools.chain(*blocks)))
     assert find_faults(timetable, day.rules, day.trains.fleet) == []
     incident = Incident(7 * 3600 + 2 * MINUTE, 17 * 3600, closed=(1, 2))
     found = replanned(day, timetable, incident, 30 * MINUTE)
@@ -185,14 +185,14 @@ def test_a_late_express_keeps_its_headway_at_the_stations_that_it_passes():
 
 def test_a_withdrawn_train_stays_out_and_a_closure_stays_closed():
     day, timetable = paper(riding((0, 3), (3, 0), (0, 1)), 5)
-    first, second = list(duties_of(timetable.trips))[:2]
+    first, second = list(blocks_of(timetable.trips))[:2]
     for incident in (
         Incident(SIX + 20 * MINUTE, SIX + 20 * MINUTE, withdrawn=first),
         Incident(7 * 3600, 8 * 3600, closed=(1, 2)),
         Incident(7 * 3600 + 10 * MINUTE, 7 * 3600 + 10 * MINUTE, withdrawn=second),
     ):
         timetable = replanned(day, timetable, incident).best.changed.scored.timetable
-    assert len(timetable.incidents) == 3 and len(duties_of(timetable.trips)) <= 5
+    assert len(timetable.incidents) == 3 and len(blocks_of(timetable.trips)) <= 5
     assert max(t.arrivals[-1] for t in timetable.trips if t.train == first) < 7 * 3600
     crossing_s = [
         t.departures[i]
@@ -205,10 +205,10 @@ def test_a_withdrawn_train_stays_out_and_a_closure_stays_closed():
 
 def test_a_train_that_was_withdrawn_before_it_came_out_is_not_taken_for_a_spare():
     day, timetable = paper(riding((0, 3), (3, 0)))
-    last_out, other = sorted(duties_of(timetable.trips).items(), key=lambda each: -each[1][0].departures[0])[:2]
+    last_out, other = sorted(blocks_of(timetable.trips).items(), key=lambda each: -each[1][0].departures[0])[:2]
     for at_s, train in ((SIX, last_out[0]), (7 * 3600, other[0])):
         timetable = replanned(day, timetable, Incident(at_s, at_s, withdrawn=train)).best.changed.scored.timetable
-    assert len(duties_of(timetable.trips)) == 3
+    assert len(blocks_of(timetable.trips)) == 3
 
 
 def test_layovers_in_a_feeds_end_stops_delay_nothing_and_are_kept():

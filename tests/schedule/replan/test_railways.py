@@ -15,7 +15,7 @@ from turnback.timetable.conflicts import tracks_needed
 from turnback.timetable.empty_runs import completed
 from turnback.timetable.incident import Incident
 from turnback.timetable.riders import riders_of
-from turnback.timetable.trip import duties_of, with_distinct_names
+from turnback.timetable.trip import blocks_of, with_distinct_names
 
 SEVEN, MINUTE = 7 * 3600, 60
 TACTICS = (
@@ -32,7 +32,7 @@ def running(shape, turnbacks, headway_s=600, fixed=(), spares=0, **riders):
     timetable = railways.timetable(railway, railways.even_trips(railway, headway_s, until_s=9 * 3600))
     railway = replace(railway, tracks=tracks_needed(timetable, 120))
     ods = [railways.od(railway, **riders)] * 3 if riders else None
-    return railways.day(railway, ods, fleet=len(duties_of(timetable.trips)) + spares), replace(timetable, on=railway)
+    return railways.day(railway, ods, fleet=len(blocks_of(timetable.trips)) + spares), replace(timetable, on=railway)
 
 
 def closure(day, ends, minutes=60):
@@ -117,8 +117,8 @@ def test_a_closure_that_touches_no_train_changes_nothing(shape):
 
 def with_depot_runs(day, timetable):
     """Return a timetable with its runs to and from depots, as a planner writes it, if those are in no train's way."""
-    duties = completed(day.railway, list(duties_of(timetable.trips).values()), are_blocks=False)
-    whole = replace(timetable, given=with_distinct_names(itertools.chain(*duties)), trains_from="timetable")
+    blocks = completed(day.railway, list(blocks_of(timetable.trips).values()), from_feed=False)
+    whole = replace(timetable, given=with_distinct_names(itertools.chain(*blocks)), trains_from="timetable")
     return timetable if find_faults(whole, day.rules, day.trains.fleet) else whole
 
 

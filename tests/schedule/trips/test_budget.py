@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tests.schedule.trips.test_today import against, running_today
+from turnback.schedule.trips.blocks import trips_of
 from turnback.schedule.trips.budget import km_of_draft, line_km
-from turnback.schedule.trips.duties import trips_of
 from turnback.schedule.trips.openings import open_search
 from turnback.schedule.trips.turns import _without_a_track
 from turnback.timetable.running import running_of

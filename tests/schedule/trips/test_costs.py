@@ -5,9 +5,9 @@ import pytest
 
 from tests.lines import day_of, random_problem
 from turnback.model.problem import Weights
+from turnback.schedule.trips.blocks import trips_of
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.draft_limits import limits_of
-from turnback.schedule.trips.duties import trips_of
 from turnback.schedule.trips.openings import open_search
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.retiming import cost_at, system_for

@@ -16,16 +16,16 @@ from turnback.model.problem import Rules
 from turnback.schedule.trips import search
 from turnback.schedule.trips.annealing import settled
 from turnback.schedule.trips.best_day import best_day
+from turnback.schedule.trips.blocks import trips_of
 from turnback.schedule.trips.calibration import fitted, waiting_h
 from turnback.schedule.trips.draft import Window
-from turnback.schedule.trips.duties import trips_of
 from turnback.schedule.trips.openings import open_search
 from turnback.schedule.trips.search import Effort
 from turnback.schedule.trips.todays_draft import todays_draft
 from turnback.timetable.checker import find_faults
 from turnback.timetable.commitments import KEEP_ALL, broken_commitments
 from turnback.timetable.score import ride
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 
 pytestmark = pytest.mark.slow
 
@@ -58,7 +58,7 @@ def planned(task, today):
 
 def shortest_halt_s(day):
     """Return the least time from a train's arrival on one trip to its departure on the next."""
-    pairs = (pair for duty in duties_of(day.trips).values() for pair in itertools.pairwise(duty))
+    pairs = (pair for block in blocks_of(day.trips).values() for pair in itertools.pairwise(block))
     return min(after.departures[0] - before.arrivals[-1] for before, after in pairs)
 
 

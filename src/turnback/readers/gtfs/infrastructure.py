@@ -10,7 +10,7 @@ from turnback.basics.text import counted, listing
 from turnback.model.railway import Course, Link, Railway, Track
 from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 
 _DEPOT_SHARE = 0.1
 """A ring has a depot where at least this share of its trains start or end their day."""
@@ -31,20 +31,20 @@ def guess_depots(today: Timetable) -> list[str]:
 def _sidings(today: Timetable) -> list[int]:
     """Return the stations where trains often enter or leave service, as they do not just turn there."""
     moves = Counter[int]()
-    for duty in duties_of(today.trips).values():
-        moves.update([duty[0].stations[0], duty[-1].stations[-1]])
-        for one, other in itertools.pairwise(duty):
+    for block in blocks_of(today.trips).values():
+        moves.update([block[0].stations[0], block[-1].stations[-1]])
+        for one, other in itertools.pairwise(block):
             if one.stations[-1] != other.stations[0] or other.departures[0] - one.arrivals[-1] > LONGEST_STAND_S:
                 moves.update([one.stations[-1], other.stations[0]])
     return sorted(station for station, count in moves.items() if count >= _SIDING_MOVES)
 
 
 def _ring_depots(today: Timetable, ring: Course) -> list[int]:
-    duties = duties_of(today.given).values() if today.trains_from == "block_id" else [[trip] for trip in today.given]
+    blocks = blocks_of(today.given).values() if today.trains_from == "block_id" else [[trip] for trip in today.given]
     ends = Counter(
         station
-        for duty in duties
-        for trip, station in ((duty[0], duty[0].stations[0]), (duty[-1], duty[-1].stations[-1]))
+        for block in blocks
+        for trip, station in ((block[0], block[0].stations[0]), (block[-1], block[-1].stations[-1]))
         if trip.route == ring.route and station in ring.stations
     )
     usual = [station for station, count in ends.most_common() if count >= _DEPOT_SHARE * ends.total()]

@@ -12,7 +12,7 @@ import numpy as np
 from turnback.basics.arrays import Bools, Ints
 from turnback.model.crew_rules import CrewRules
 from turnback.timetable.crew_duty import Duty, Piece
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, blocks_of
 
 
 class Leg(NamedTuple):
@@ -58,15 +58,15 @@ Steps = tuple[int, ...]
 
 def legs_of(trips: Sequence[Trip], relief: Collection[int]) -> list[Leg]:
     """Return every train's legs, in order of time. A train's first and last may end at other stations."""
-    return sorted(leg for duty in duties_of(trips).values() for leg in _cut(duty, relief))
+    return sorted(leg for block in blocks_of(trips).values() for leg in _cut(block, relief))
 
 
-def _cut(duty: list[Trip], relief: Collection[int]) -> Iterator[Leg]:
+def _cut(block: list[Trip], relief: Collection[int]) -> Iterator[Leg]:
     begun, place = None, 0
-    for trip in duty:
+    for trip in block:
         for i in range(1, len(trip.stations)):
             first, origin, start_s = begun = begun or (trip, trip.stations[i - 1], trip.departures[i - 1])
-            if (station := trip.stations[i]) in relief or (trip is duty[-1] and i == len(trip.stations) - 1):
+            if (station := trip.stations[i]) in relief or (trip is block[-1] and i == len(trip.stations) - 1):
                 ride = trip.name if first is trip and trip.kind != "empty" else None
                 yield Leg(start_s, trip.arrivals[i], trip.train, place, origin, station, ride)
                 begun = None

@@ -1,8 +1,8 @@
 """Which train does which work, under some tactics.
 
-A train gives up its duty where it is turned short, or where it is very late and can take another. The duty is then
-*vacant*, and its trips are cancelled until a train with no work takes it up at a turnback. Once every duty has a train
-again and all are on time, the rest of the day is as published, whichever train has which duty.
+A train gives up its block where it is turned short, or where it is very late and can take another. The block is then
+*vacant*, and its trips are cancelled until a train with no work takes it up at a turnback. Once every block has a train
+again and all are on time, the rest of the day is as published, whichever train has which block.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator
 
 from turnback.model.deadheads import Deadhead, Place
-from turnback.schedule.replan.duties import Call, Duty
+from turnback.schedule.replan.blocks import Block, Call
 from turnback.schedule.replan.empty_runs import empty_calls
 from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.schedule.replan.signals import Signals
@@ -25,26 +25,26 @@ _WAITS = PARAMETERS.waits
 
 
 class Control:
-    """`workers[duty][index]` is the train that is to work a duty on from each call, or None."""
+    """`workers[block][index]` is the train that is to work a block on from each call, or None."""
 
-    def __init__(self, situation: Situation, tactics: Tactics, signals: Signals, trains: dict[Duty, Train]) -> None:
+    def __init__(self, situation: Situation, tactics: Tactics, signals: Signals, trains: dict[Block, Train]) -> None:
         self.situation = situation
         self.tactics = tactics
         self.signals = signals
-        self.workers: dict[Duty, list[Train | None]] = {d: [train] * len(d.calls) for d, train in trains.items()}
+        self.workers: dict[Block, list[Train | None]] = {d: [train] * len(d.calls) for d, train in trains.items()}
         self.turnbacks = {call.station for call in situation.obstacles.approaches}
         self.asked: set[str | int] = set()
         """The dials of the tactics that could have made a difference."""
-        for duty, call in situation.withdrawals.items():
-            self.give_up(trains[duty], call)
+        for block, call in situation.withdrawals.items():
+            self.give_up(trains[block], call)
 
     def has(self, train: Train, call: Call) -> bool:
         """Return whether a train is to go on from a call."""
-        return call.duty is None or self.workers[call.duty][call.index] is train
+        return call.block is None or self.workers[call.block][call.index] is train
 
     def give_up(self, train: Train, call: Call) -> None:
-        """Leave a duty vacant from a call on, as far as the train had it."""
-        if call.duty and self.has(train, call):
+        """Leave a block vacant from a call on, as far as the train had it."""
+        if call.block and self.has(train, call):
             self._hand_over(call, None)
 
     def goes_on(self, train: Train, call: Call, time_s: int) -> bool:
@@ -52,7 +52,11 @@ class Control:
         if not self.has(train, call):
             return False
         is_late = time_s - call.departs_s > ON_TIME_S
-        if call.duty is None or self.tactics.just_waits or not (is_late or call in self.situation.obstacles.approaches):
+        if (
+            call.block is None
+            or self.tactics.just_waits
+            or not (is_late or call in self.situation.obstacles.approaches)
+        ):
             return True
         has_room = self.signals.has_room((call.station, train.group))
         if not has_room:
@@ -92,7 +96,7 @@ class Control:
         call = train.call if train.call and self.has(train, train.call) else None
         if self.tactics.just_waits and call:
             return call
-        if call and call.duty:
+        if call and call.block:
             call = self._kept_or_swapped(train, call, time_s)
         return call or self._new_work(train, time_s)
 
@@ -105,7 +109,7 @@ class Control:
     def is_lent(self, train: Train, call: Call, time_s: int) -> bool:
         """Return whether a train that waits for a call may be given other work meanwhile."""
         in_depot = train.station in self.situation.depots and train.then is None
-        return self.tactics.borrows and in_depot and call.duty is not None and call.departs_s - time_s > _WAITS.lent_s
+        return self.tactics.borrows and in_depot and call.block is not None and call.departs_s - time_s > _WAITS.lent_s
 
     def ready_s(self, train: Train, call: Call) -> float:
         """Return when a train that has ended a piece can be at a call's platform: never, if no track joins them."""
@@ -118,20 +122,20 @@ class Control:
         return train.left_s + self.situation.railway.turn_s(last.came, call.goes)
 
     def is_settled(self, time_s: int) -> bool:
-        """Return whether every duty that has work left has one train for all of it, and that train is on it."""
-        for duty, workers in self.workers.items():
-            index = bisect.bisect_left(duty.calls, time_s, key=lambda call: call.departs_s)
+        """Return whether every block that has work left has one train for all of it, and that train is on it."""
+        for block, workers in self.workers.items():
+            index = bisect.bisect_left(block.calls, time_s, key=lambda call: call.departs_s)
             if index < len(workers):
                 train = workers[index]
-                if train is None or train.call is None or train.call.duty is not duty or train.then:
+                if train is None or train.call is None or train.call.block is not block or train.then:
                     return False
                 if set(workers[train.call.index :]) != {train}:
                     return False
         return True
 
     def _hand_over(self, call: Call, train: Train | None) -> None:
-        assert call.duty
-        workers = self.workers[call.duty]
+        assert call.block
+        workers = self.workers[call.block]
         index = call.index
         before = workers[index]
         while index < len(workers) and workers[index] is before:
@@ -172,10 +176,10 @@ class Control:
     def _expected_s(self, train: Train, call: Call) -> float:
         """Return when the train that has a call will leave it, at the earliest."""
         here, time_s = train.call, train.leaves_s
-        if here is None or here.duty is not call.duty or here.index > call.index:
+        if here is None or here.block is not call.block or here.index > call.index:
             return call.departs_s
-        assert call.duty
-        for shut in self.situation.obstacles.shut_calls[call.duty]:
+        assert call.block
+        for shut in self.situation.obstacles.shut_calls[call.block]:
             if here.index <= shut.index <= call.index:
                 time_s = max(shut.departs_s, time_s + shut.least_s - here.least_s)
                 time_s = self.situation.obstacles.open_s(shut.goes, time_s)
@@ -192,8 +196,8 @@ class Control:
             slot = slots[index]
             if slot.departs_s > time_s + wait_s:
                 return
-            assert slot.duty
-            worker = self.workers[slot.duty][slot.index]
+            assert slot.block
+            worker = self.workers[slot.block][slot.index]
             if worker is train or (worker and self._expected_s(worker, slot) - slot.departs_s <= tolerance_s):
                 continue
             if worker and worker.call is slot and worker.is_starting:
@@ -221,7 +225,7 @@ class Control:
         return next((slot for slot in slots if slot.goes == call.goes and slot.trip.kind != "empty"), None)
 
     def _way_back(self, train: Train, call: Call, time_s: int) -> Call | None:
-        """Return where a late train rejoins its own duty by turning here, if this is its last chance to catch up."""
+        """Return where a late train rejoins its own block by turning here, if this is its last chance to catch up."""
         if self.tactics.catch_up_s == math.inf or time_s < self.situation.obstacles.over_s:
             return None
         back = _return_of(call)
@@ -265,7 +269,7 @@ class Control:
                 self.asked.add("spares")
             self._hand_over(slot, train)
             return slot
-        if self.tactics.fetches and self._is_available(train) and (run := self._to_vacant_duty(train, time_s)):
+        if self.tactics.fetches and self._is_available(train) and (run := self._to_vacant_block(train, time_s)):
             return run
         if (
             self._is_withdrawn(train)
@@ -302,8 +306,8 @@ class Control:
             return None
         return self._empty_run(train, min(clear or ways))
 
-    def _to_vacant_duty(self, train: Train, time_s: int) -> Call | None:
-        """Return the first call of a run to the duty that the train can take up soonest, if it is time to set off."""
+    def _to_vacant_block(self, train: Train, time_s: int) -> Call | None:
+        """Return the first call of a run to the block that the train can take up soonest, if it is time to set off."""
         if time_s < self.situation.obstacles.over_s or time_s - train.left_s < _WAITS.for_swap_s:
             return None
         best: tuple[float, Call, Deadhead] | None = None
@@ -326,10 +330,10 @@ class Control:
         return self._empty_run(train, way)
 
     def _vacancies(self, train: Train, time_s: int) -> Iterator[Call]:
-        """Yield the coming calls at which a train could take up a duty that has no train for the rest of the day."""
-        for duty, workers in self.workers.items():
-            if workers[-1] is None and duty.group == train.group:
-                for slot in self.situation.slots_of[duty]:
+        """Yield the coming calls at which a train could take up a block that has no train for the rest of the day."""
+        for block, workers in self.workers.items():
+            if workers[-1] is None and block.group == train.group:
+                for slot in self.situation.slots_of[block]:
                     is_place = slot.came is None or slot.station == train.station
                     if is_place and slot.arrives_s >= time_s and workers[slot.index] is None:
                         yield slot
@@ -340,7 +344,7 @@ class Control:
 
 
 def _return_of(call: Call) -> Call | None:
-    """Return the call at which a duty's next trip comes back through the same station."""
+    """Return the call at which a block's next trip comes back through the same station."""
     assert call.came
     back = call.next
     trips_ended = 0

@@ -9,11 +9,11 @@ from dataclasses import replace
 from turnback.model.deadheads import between_reversals, deadhead
 from turnback.model.paths import direction_of
 from turnback.model.railway import Link, Railway
-from turnback.schedule.replan.duties import Call, linked
+from turnback.schedule.replan.blocks import Call, linked
 from turnback.timetable.empty_runs import by_pool
 from turnback.timetable.running import out_of_balance
 from turnback.timetable.stopping_pattern import usual_pattern
-from turnback.timetable.trip import Trip, duties_of, end_of
+from turnback.timetable.trip import Trip, blocks_of, end_of
 
 NAME = "N"
 
@@ -40,9 +40,9 @@ def empty_calls(railway: Railway, links: Sequence[Link], route: str, now_s: int)
 def night_runs(railway: Railway, trips: Sequence[Trip], free_s: int, gap_s: int, broken: Collection[str]) -> list[Trip]:
     """Return runs that give each depot back the trains that it began with. They follow one another from `free_s`."""
     added: list[Trip] = []
-    for pool in by_pool(railway, duties_of(trips).values()):
-        extra = out_of_balance(trip for duty in pool for trip in duty)
-        for last in (duty[-1] for duty in pool if duty[-1].train not in broken):
+    for pool in by_pool(railway, blocks_of(trips).values()):
+        extra = out_of_balance(trip for block in pool for trip in block)
+        for last in (block[-1] for block in pool if block[-1].train not in broken):
             if extra.get(last.stations[-1], 0) <= 0:
                 continue
             lacking = [station for station, count in extra.items() if count < 0]

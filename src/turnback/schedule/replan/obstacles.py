@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from turnback.basics.clock import Span
 from turnback.model.railway import Link, Railway, Track
-from turnback.schedule.replan.duties import Call, Duty
+from turnback.schedule.replan.blocks import Block, Call
 from turnback.timetable.incident import Incident
 
 
@@ -34,29 +34,29 @@ class Approach(NamedTuple):
 
 
 class Obstacles:
-    """The obstacles of some incidents, of which the last is new, and where they lie along the duties."""
+    """The obstacles of some incidents, of which the last is new, and where they lie along the blocks."""
 
-    def __init__(self, railway: Railway, duties: Sequence[Duty], incidents: Sequence[Incident]) -> None:
+    def __init__(self, railway: Railway, blocks: Sequence[Block], incidents: Sequence[Incident]) -> None:
         self.now_s = incidents[-1].at_s
         self.over_s = max(incident.until_s for incident in incidents)
         self.shut: dict[Link, list[Span]] = defaultdict(list)
         """When no train may enter each link."""
         self.stuck: dict[str, list[Span]] = defaultdict(list)
         self.all: list[Obstacle] = []
-        last_s = _last_departures_s(duties)
+        last_s = _last_departures_s(blocks)
         for incident in (each for each in incidents if each.until_s > self.now_s):
             is_new = incident is incidents[-1]
             links = (
-                self._close(railway, incident) if incident.closed else self._stick(railway, duties, incident, is_new)
+                self._close(railway, incident) if incident.closed else self._stick(railway, blocks, incident, is_new)
             )
             if links:
                 is_dead_end = any(last_s[link] < incident.until_s for link in links if link in last_s)
                 self.all.append(Obstacle(links, incident.at_s, incident.until_s, is_new, is_dead_end))
-        self.shut_calls = {duty: [call for call in duty.calls if call.goes in self.shut] for duty in duties}
+        self.shut_calls = {block: [call for call in block.calls if call.goes in self.shut] for block in blocks}
         self.approaches: dict[Call, list[Approach]] = defaultdict(list)
-        for duty in duties:
+        for block in blocks:
             for obstacle in self.all:
-                self._find_approaches(duty, obstacle)
+                self._find_approaches(block, obstacle)
 
     def open_s(self, link: Link | None, time_s: int) -> int:
         """Return the first moment, from a time on, at which a train may enter a link."""
@@ -72,10 +72,10 @@ class Obstacles:
             self.shut[link].append((incident.at_s, incident.until_s))
         return links
 
-    def _stick(self, railway: Railway, duties: Sequence[Duty], incident: Incident, is_new: bool) -> frozenset[Link]:
+    def _stick(self, railway: Railway, blocks: Sequence[Block], incident: Incident, is_new: bool) -> frozenset[Link]:
         """Return the links on either side of the platform at which a train is stuck. Between trips it blocks none."""
         self.stuck[str(incident.stuck)].append((incident.at_s, incident.until_s))
-        calls = (call for duty in duties for call in duty.calls if call.trip.train == incident.stuck)
+        calls = (call for block in blocks for call in block.calls if call.trip.train == incident.stuck)
         call = next((call for call in calls if call.departs_s >= incident.at_s), None)
         if call is None or not is_new or (call.came is None and call.arrives_s >= incident.at_s):
             return frozenset()
@@ -85,9 +85,9 @@ class Obstacles:
             self.shut[call.came].append((incident.at_s, incident.until_s - round(railway.sections[call.came].run_s)))
         return frozenset(each for link in (call.came, call.goes) if link for each in (link, (link[1], link[0])))
 
-    def _find_approaches(self, duty: Duty, obstacle: Obstacle) -> None:
+    def _find_approaches(self, block: Block, obstacle: Obstacle) -> None:
         entry = None
-        for call in reversed(duty.calls):
+        for call in reversed(block.calls):
             if call.goes in obstacle.links:
                 entry = call
             if entry and call.goes and (call.can_turn or call.index == 0):
@@ -102,10 +102,10 @@ def _after(spans: Sequence[Span], time_s: int) -> int:
     return time_s
 
 
-def _last_departures_s(duties: Sequence[Duty]) -> dict[Link, int]:
+def _last_departures_s(blocks: Sequence[Block]) -> dict[Link, int]:
     last_s: dict[Link, int] = {}
-    for duty in duties:
-        for call in duty.calls:
+    for block in blocks:
+        for call in block.calls:
             if call.goes and call.trip.kind != "empty":
                 last_s[call.goes] = max(last_s.get(call.goes, 0), call.departs_s)
     return last_s

@@ -67,7 +67,7 @@ def _searched(bad: BadDay) -> tuple[Plan | None, list[Tactics]]:
         until_s = min(max(until_s, incident.until_s), incident.until_s + _EFFORT.longest_estimate_s)
     estimates = Estimates(bad, until_s)
     plain = min(starts, key=estimates.lost_h)
-    calls = sum(len(duty.calls) for duty in bad.situation.duties)
+    calls = sum(len(block.calls) for block in bad.situation.blocks)
     search = Search(bad, estimates, plain, bad.moves + _EFFORT.work + _EFFORT.work_a_call * calls)
     if other := search.rough(_NO_TURNING if has_obstacle else _BORROWING):
         starts = [*starts, other]

@@ -9,7 +9,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from turnback.model.railway import Link
-from turnback.schedule.replan.duties import Call
+from turnback.schedule.replan.blocks import Call
 from turnback.schedule.replan.situation import Situation, Stand
 from turnback.schedule.replan.trains import CALLING, ENDING, RUNNING, Train
 
@@ -65,7 +65,7 @@ class Signals:
         """Return when a train may leave: a headway behind, by an open link, and likely to find a platform free."""
         assert call.goes
         section = self.sections[call.goes]
-        time_s = _behind_s(section, section.entered, time_s, call.departs_s if call.duty else None)
+        time_s = _behind_s(section, section.entered, time_s, call.departs_s if call.block else None)
         if section.may_be_shut or section.end.bound:
             return self._with_room_ahead_s(train, call, time_s, _TRAINS_SEEN_AHEAD)
         return time_s
@@ -74,7 +74,7 @@ class Signals:
         """Return when a train may arrive: a headway behind the last on its link, or that joined from another."""
         assert call.came
         section = self.sections[call.came]
-        published_s = call.arrives_s if call.duty else None
+        published_s = call.arrives_s if call.block else None
         time_s = _behind_s(section, section.cleared, time_s, published_s)
         if call.goes:
             onward = self.sections[call.goes]
@@ -133,7 +133,7 @@ class Signals:
         section = self.sections[call.goes]
         section.start.there.remove(train)
         section.start.bound.remove(train)
-        section.entered.append((time_s, call.departs_s if call.duty else None))
+        section.entered.append((time_s, call.departs_s if call.block else None))
         section.trains.append(train)
         section.end.bound.append(train)
 
@@ -141,7 +141,7 @@ class Signals:
         """A train comes off a link."""
         assert call.came
         section = self.sections[call.came]
-        passage = (time_s, call.arrives_s if call.duty else None)
+        passage = (time_s, call.arrives_s if call.block else None)
         section.trains.remove(train)
         section.cleared.append(passage)
         section.end.there.append(train)
@@ -224,4 +224,4 @@ def _is_there_as_published(train: Train, time_s: int) -> bool:
 
 def _is_published(call: Call, time_s: int, published_s: int) -> bool:
     """Return whether a call is published, and a time is no later than one of its own."""
-    return call.duty is not None and time_s <= published_s
+    return call.block is not None and time_s <= published_s

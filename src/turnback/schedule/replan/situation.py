@@ -1,4 +1,4 @@
-"""All that is known before any train is run: the duties, the obstacles, the platforms, and where trains can stand."""
+"""All that is known before any train is run: the blocks, the obstacles, the platforms, and where trains can stand."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from functools import cache, partial
 from turnback.basics.clock import HOUR_S
 from turnback.model.deadheads import deadhead
 from turnback.model.railway import Link, Railway, Track
-from turnback.schedule.replan.duties import Call, Duty, Group, duty_of, joined_blocks
+from turnback.schedule.replan.blocks import Block, Call, Group, block_of, joined_blocks
 from turnback.schedule.replan.obstacles import Obstacles
 from turnback.timetable.incident import Incident
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 
 Stand = tuple[int, Group]
 """The turnback tracks and berths that a group of trains has at a station."""
@@ -37,12 +37,12 @@ class Situation:
 
         # A withdrawn train with no trips still counts against the fleet.
         fleet -= len(self.withdrawn.keys() - {trip.train for trip in timetable.trips})
-        planned = self._planned_duties(timetable, incident, fleet)
-        fixed = duties_of(timetable.others).values()
-        self.duties = [*planned, *(duty_of(railway, trips, is_feed=True, is_planned=False) for trips in fixed)]
-        self.obstacles = Obstacles(railway, self.duties, incidents)
+        planned = self._planned_blocks(timetable, incident, fleet)
+        fixed = blocks_of(timetable.others).values()
+        self.blocks = [*planned, *(block_of(railway, trips, is_feed=True, is_planned=False) for trips in fixed)]
+        self.obstacles = Obstacles(railway, self.blocks, incidents)
         self.names = {trip.train for trip in (*timetable.trips, *timetable.others)} | self.withdrawn.keys()
-        self.ends_s = max(self.obstacles.over_s, *(duty.calls[-1].departs_s for duty in self.duties)) + 6 * HOUR_S
+        self.ends_s = max(self.obstacles.over_s, *(block.calls[-1].departs_s for block in self.blocks)) + 6 * HOUR_S
         """By when every train should long have been in its depot."""
 
         tracks = {link: railway.tracks.get(link, Track()) for link in railway.sections}
@@ -58,21 +58,23 @@ class Situation:
             for platform in (self.platform_after[link], self.platform_before[link]):
                 self.faces[platform] = max(self.faces[platform], count)
 
-        self.homes = {self.stand_of(duty.calls[0]) for duty in self.duties if duty.calls[0].station in self.depots}
+        self.homes = {self.stand_of(block.calls[0]) for block in self.blocks if block.calls[0].station in self.depots}
         """The depots where trains spend the night."""
-        self._fullest = _fullest(self.duties)
+        self._fullest = _fullest(self.blocks)
         self._room: list[float] = railway.tracks_at.tolist()
         for station, depot in self.depots.items():
             self._room[station] += depot.room
-        self.withdrawals = {duty: call for duty in planned if self.withdrawn and (call := self._where_withdrawn(duty))}
-        """The call at which each withdrawn train leaves its duty."""
+        self.withdrawals = {
+            block: call for block in planned if self.withdrawn and (call := self._where_withdrawn(block))
+        }
+        """The call at which each withdrawn train leaves its block."""
         self.spares = self._spares(min(fleet - len(planned), len(planned)))
         self.slots: dict[Stand, list[Call]] = defaultdict(list)
-        """The calls at which another train could take up a duty, in order of time."""
-        self.slots_of = {duty: list(filter(self._is_slot, duty.calls)) for duty in self.duties}
-        for duty, calls in self.slots_of.items():
+        """The calls at which another train could take up a block, in order of time."""
+        self.slots_of = {block: list(filter(self._is_slot, block.calls)) for block in self.blocks}
+        for block, calls in self.slots_of.items():
             for call in calls:
-                self.slots[call.station, duty.group].append(call)
+                self.slots[call.station, block.group].append(call)
         for slots in self.slots.values():
             slots.sort(key=lambda call: call.departs_s)
 
@@ -80,9 +82,9 @@ class Situation:
         """Return whether trains may spend the night at a station. A feed does not show which depots they use."""
         return station in self.depots and (is_feed or (station, group) in self.homes)
 
-    def _where_withdrawn(self, duty: Duty) -> Call | None:
+    def _where_withdrawn(self, block: Block) -> Call | None:
         """Return where a withdrawn train stops taking riders: at the end of its trip, or at a depot on the way."""
-        for before, call in zip([None, *duty.calls], duty.calls, strict=False):
+        for before, call in zip([None, *block.calls], block.calls, strict=False):
             at_s = self.withdrawn.get(call.trip.train)
             if call.new_block and before and before.trip.train in self.withdrawn:
                 return call
@@ -93,7 +95,7 @@ class Situation:
                 continue
             if call.trip.arrivals[0] >= at_s:
                 return call
-            if call.came and call.is_listed and self.is_home(call.station, duty.group, duty.is_feed):
+            if call.came and call.is_listed and self.is_home(call.station, block.group, block.is_feed):
                 return call
         return None
 
@@ -104,29 +106,29 @@ class Situation:
     @staticmethod
     def stand_of(call: Call) -> Stand:
         """Return where the train of a published call would stand."""
-        assert call.duty
-        return call.station, call.duty.group
+        assert call.block
+        return call.station, call.block.group
 
     def room(self, stand: Stand) -> float:
         """Return how many trains may stand at once. A timetable that already has more there is not made late by it."""
         return max(self._room[stand[0]], self._fullest[stand])
 
-    def _planned_duties(self, timetable: Timetable, incident: Incident, fleet: int) -> list[Duty]:
-        days = list(duties_of(timetable.trips).values())
+    def _planned_blocks(self, timetable: Timetable, incident: Incident, fleet: int) -> list[Block]:
+        days = list(blocks_of(timetable.trips).values())
         if timetable.trains_from == "block_id" and len(days) > fleet:
             gone = self.withdrawn.keys() - {incident.withdrawn}
             never_out = {day[0].train for day in days if day[0].arrivals[0] >= self.now_s} & {incident.withdrawn}
             days = joined_blocks(self.railway, days, gone, {name for name in never_out if name})
-        return [duty_of(self.railway, trips, timetable.published, is_planned=True) for trips in days]
+        return [block_of(self.railway, trips, timetable.published, is_planned=True) for trips in days]
 
     def _spares(self, count: int) -> list[Stand]:
         """Share the unused trains among the depots that have berths for them."""
-        groups = {duty.group for duty in self.duties if duty.group[1]}
+        groups = {block.group for block in self.blocks if block.group.is_planned}
         stands = [
             (station, group)
             for station in self.depots
             for group in sorted(groups)
-            if any(self.railway.pools[link] == group[0] for link in self.railway.leaving[station])
+            if any(self.railway.pools[link] == group.pool for link in self.railway.leaving[station])
         ]
         stands.sort(key=lambda stand: -self._fullest[stand])
         spares: list[Stand] = []
@@ -149,15 +151,15 @@ def _platforms(railway: Railway) -> tuple[dict[Link, int], dict[Link, int]]:
     return after, before
 
 
-def _fullest(duties: Sequence[Duty]) -> Counter[Stand]:
+def _fullest(blocks: Sequence[Block]) -> Counter[Stand]:
     """Return the most trains that the timetable ever has standing at each station."""
     moves: dict[Stand, list[tuple[float, int]]] = defaultdict(list)
-    for duty in duties:
-        first = duty.calls[0]
-        if not duty.is_feed:
-            moves[first.station, duty.group] += [(-math.inf, 1), (first.arrives_s, -1)]
-        for end in duty.calls:
+    for block in blocks:
+        first = block.calls[0]
+        if not block.is_feed:
+            moves[first.station, block.group] += [(-math.inf, 1), (first.arrives_s, -1)]
+        for end in block.calls:
             if end.goes is None and not end.stays and not end.out_of_sight:
                 leaves_s = max(end.next.arrives_s, end.departs_s + 0.5) if end.next else math.inf
-                moves[end.station, duty.group] += [(end.departs_s, 1), (leaves_s, -1)]
+                moves[end.station, block.group] += [(end.departs_s, 1), (leaves_s, -1)]
     return Counter({stand: max(itertools.accumulate(n for _, n in sorted(own))) for stand, own in moves.items()})

@@ -11,8 +11,8 @@ import itertools
 import math
 from typing import NamedTuple
 
+from turnback.schedule.replan.blocks import Block, Call
 from turnback.schedule.replan.control import Control
-from turnback.schedule.replan.duties import Call, Duty
 from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.schedule.replan.signals import Signals
 from turnback.schedule.replan.situation import Situation
@@ -46,7 +46,7 @@ def timing_of(situation: Situation, tactics: Tactics, rough_until_s: float | Non
     """
     day = _Day(situation, tactics)
     slack_s = 0 if rough_until_s is None else ON_TIME_S
-    most_moves = _MOST_MOVES_A_CALL * sum(len(duty.calls) for duty in situation.duties) + 100_000
+    most_moves = _MOST_MOVES_A_CALL * sum(len(block.calls) for block in situation.blocks) + 100_000
     time_s = situation.obstacles.over_s
     is_exact = True
     while day.queue and day.moves < most_moves and time_s <= (rough_until_s or math.inf):
@@ -64,13 +64,13 @@ class _Day:
         self.tactics = tactics
         self.stuck = situation.obstacles.stuck
         self.signals = Signals(situation)
-        on_duty = {duty: self._train_before_incident(duty) for duty in situation.duties}
-        is_feed = situation.duties[0].is_feed
+        working = {block: self._train_before_incident(block) for block in situation.blocks}
+        is_feed = situation.blocks[0].is_feed
         spares = [Train("", group, station, is_feed) for station, group in situation.spares]
         for spare in spares:
             self.signals.note_stand(spare)
-        self.trains = [*on_duty.values(), *spares]
-        self.control = Control(situation, tactics, self.signals, on_duty)
+        self.trains = [*working.values(), *spares]
+        self.control = Control(situation, tactics, self.signals, working)
         self.turns = itertools.count()
         self.queue = [(train.wakes_s, next(self.turns), train, 0) for train in self.trains]
         self.moves = 0
@@ -99,12 +99,12 @@ class _Day:
                 heapq.heappop(queue)
 
     def is_back_to_normal(self, time_s: int, slack_s: int) -> bool:
-        """Return whether every duty has a train, and none has been later than some slack for a while."""
+        """Return whether every block has a train, and none has been later than some slack for a while."""
         for train in self.trains:
             if train.call is None:
                 if train.takes_a_track and train.station not in self.situation.depots and not train.has_ended_its_day:
                     return False
-            elif train.call.duty is None or train.leaves_s > train.call.departs_s + slack_s:
+            elif train.call.block is None or train.leaves_s > train.call.departs_s + slack_s:
                 return False
             if any(_was_late(piece, time_s - _MEMORY_S, slack_s) for piece in train.pieces[-2:]):
                 return False
@@ -116,20 +116,20 @@ class _Day:
     def finish_as_published(self) -> None:
         for train in self.trains:
             call = train.call
-            if call and call.duty and self.control.has(train, call):
-                self._run_on_as_published(train, call, call.duty)
+            if call and call.block and self.control.has(train, call):
+                self._run_on_as_published(train, call, call.block)
             elif call and train.state is not STANDING:
                 self._finish_piece(train, call, stop_at=call)
             train.call = None
         self.queue.clear()
 
-    def _run_on_as_published(self, train: Train, call: Call, duty: Duty) -> None:
+    def _run_on_as_published(self, train: Train, call: Call, block: Block) -> None:
         if train.state is STANDING and call.came:
             self._begin_piece(train, call, call.arrives_s)
         is_under_way = train.state is not STANDING
         if is_under_way:
             self._finish_piece(train, call)
-        for start in duty.starts:
+        for start in block.starts:
             if start.index >= call.index + is_under_way:
                 self._name(train, start, follows_on=start is not call or bool(train.last and train.last.next is call))
                 train.kept.append((train.name, start.trip))
@@ -144,19 +144,19 @@ class _Day:
             piece.departures.append(call.departs_s)
             call = call.next if call.goes and call is not stop_at else None
 
-    def _train_before_incident(self, duty: Duty) -> Train:
-        """Return a duty's train, standing before the first trip that can still matter."""
-        done = [start for start in duty.starts if start.trip.departures[-1] < self.situation.now_s - _MEMORY_S]
-        call = duty.starts[len(done)] if len(done) < len(duty.starts) else None
-        train = Train(duty.calls[0].trip.train, duty.group, duty.calls[0].station, duty.is_feed, call)
+    def _train_before_incident(self, block: Block) -> Train:
+        """Return a block's train, standing before the first trip that can still matter."""
+        done = [start for start in block.starts if start.trip.departures[-1] < self.situation.now_s - _MEMORY_S]
+        call = block.starts[len(done)] if len(done) < len(block.starts) else None
+        train = Train(block.calls[0].trip.train, block.group, block.calls[0].station, block.is_feed, call)
         train.kept = [(start.trip.train, start.trip) for start in done]
         train.has_ended_its_day = call is None
         if done:
-            train.last = duty.calls[call.index - 1 if call else -1]
+            train.last = block.calls[call.index - 1 if call else -1]
             train.name = train.last.trip.train
             train.station = train.last.station
             train.left_s = train.last.departs_s
-        if not (train.last.out_of_sight if train.last else duty.is_feed):
+        if not (train.last.out_of_sight if train.last else block.is_feed):
             self.signals.note_stand(train)
         if call:
             train.leaves_s = call.departs_s
@@ -247,7 +247,7 @@ class _Day:
         train.station = end.station
         train.last = end
         train.left_s = time_s
-        train.has_ended_its_day = end.duty is not None and end.next is None
+        train.has_ended_its_day = end.block is not None and end.next is None
         following = end.next if is_past else self.control.work_after(train, end, time_s)
         follows_on = end.goes is None and following is end.next
         if following and self._stays_for(end, following, follows_on, time_s):
@@ -277,7 +277,7 @@ class _Day:
 
     def _looking_meanwhile_s(self, train: Train, call: Call, time_s: int, until_s: int) -> int:
         """Return when a train that cannot start until some time is next to look at its work."""
-        if self.tactics.just_waits or call.duty is None:
+        if self.tactics.just_waits or call.block is None:
             return until_s
         if not train.is_on_time or self.control.is_lent(train, call, time_s):
             return min(until_s, time_s + _WAITS.look_again_s)
@@ -367,7 +367,7 @@ class _Day:
 def _was_late(piece: Piece, since_s: int, slack_s: int) -> bool:
     """Return whether a piece has made a call since some time that was added, or was later than some slack."""
     for call, arrives_s in zip(reversed(piece.calls), reversed(piece.arrivals), strict=True):
-        if call.duty is None or arrives_s > call.arrives_s + slack_s:
+        if call.block is None or arrives_s > call.arrives_s + slack_s:
             return arrives_s >= since_s
         if arrives_s < since_s:
             break

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from turnback.schedule.replan.duties import Call, Group
+from turnback.schedule.replan.blocks import Call, Group
 from turnback.timetable.trip import Trip
 
 LONG_AGO_S = -(10**9)
@@ -61,7 +61,7 @@ class Train:
     left_s: int = LONG_AGO_S
     """When it left that call."""
     then: Call | None = None
-    """The call that it is to start from next, if that is not the next of its duty."""
+    """The call that it is to start from next, if that is not the next of its block."""
     has_ended_its_day: bool = False
     takes_a_track: bool = False
     pieces: list[Piece] = field(default_factory=list)
@@ -76,4 +76,4 @@ class Train:
     @property
     def is_on_time(self) -> bool:
         """Whether it is expected to leave a published call as published."""
-        return self.call is not None and self.call.duty is not None and self.leaves_s <= self.call.departs_s
+        return self.call is not None and self.call.block is not None and self.leaves_s <= self.call.departs_s

@@ -28,7 +28,7 @@ def trips_of(railway: Railway, trains: Iterable[Train], names: set[str]) -> tupl
             parts[trip if trip.train == name else replace(trip, train=name)] = trip
     for piece in sorted(pieces, key=lambda piece: (piece.calls[0].index, piece.arrivals[0])):
         new, old = _as_trips(railway, piece)
-        if piece.calls[0].duty is None:
+        if piece.calls[0].block is None:
             added.append(new)
             continue
         parts[replace(new, name=unused_name(new.name, names)) if new.name in used else new] = old

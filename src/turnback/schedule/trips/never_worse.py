@@ -6,8 +6,8 @@ import itertools
 from dataclasses import replace
 
 from turnback.basics.progress import Progress
+from turnback.schedule.trips.blocks import trips_of
 from turnback.schedule.trips.budget import Budget, Km, excess_km
-from turnback.schedule.trips.duties import trips_of
 from turnback.schedule.trips.openings import Opening, open_search
 from turnback.schedule.trips.planner import HAIR_KM, km_of, plan_trips
 from turnback.schedule.trips.task import Task
@@ -18,7 +18,7 @@ from turnback.timetable.layovers import without_layovers
 from turnback.timetable.score import Score, score
 from turnback.timetable.standards import missed_standards
 from turnback.timetable.timetable import Timetable
-from turnback.timetable.trip import duties_of
+from turnback.timetable.trip import blocks_of
 
 
 def todays_budget(today: Score) -> Budget:
@@ -83,8 +83,8 @@ def _is_allowed(task: Task, timetable: Timetable) -> bool:
     depots = {depot.station for depot in day.railway.depots}
     stands_s = [
         after.arrivals[0] - before.departures[-1]
-        for duty in duties_of(trips).values()
-        for before, after in itertools.pairwise(duty)
+        for block in blocks_of(trips).values()
+        for before, after in itertools.pairwise(block)
         if after.stations[0] not in depots
     ]
     misses = missed_standards(timetable, day.rules, None) if task.is_line else []

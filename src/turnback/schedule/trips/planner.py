@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from turnback.basics.progress import Progress, silent
 from turnback.schedule.trips.annealing import Settled, rank
+from turnback.schedule.trips.blocks import trips_of
 from turnback.schedule.trips.budget import Budget, Km, excess_km, less_empty, used_km
-from turnback.schedule.trips.duties import trips_of
 from turnback.schedule.trips.openings import Opening
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.search import Search

@@ -17,7 +17,7 @@ from turnback.timetable.incident import Incident
 from turnback.timetable.passing import through_every_station
 from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.score import Score, hourly_service
-from turnback.timetable.trip import Trip, duties_of, path_of
+from turnback.timetable.trip import Trip, blocks_of, path_of
 from turnback.views.charts import style
 from turnback.views.charts.style import CLOCK, GREY, KINDS, LOADS, safe, stamp
 from turnback.views.page import Chart
@@ -181,8 +181,8 @@ def _turns(day: Score, strip: Strip) -> _Strokes:
     """Join each of the route's trips to its train's next, where both are at one row of the strip."""
     railway, turns = day.timetable.railway, _Strokes()
     stabled = {(stay.train, stay.from_s) for stay in day.stablings}
-    for train, duty in duties_of(day.trips).items():
-        for one, other in itertools.pairwise(duty):
+    for train, block in blocks_of(day.trips).items():
+        for one, other in itertools.pairwise(block):
             came, goes = (
                 strip.rows.get(path_of(railway, one).links[-1]),
                 strip.rows.get(path_of(railway, other).links[0]),

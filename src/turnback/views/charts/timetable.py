@@ -15,7 +15,7 @@ from turnback.model.railway import Railway
 from turnback.timetable.running import Running
 from turnback.timetable.score import Score
 from turnback.timetable.simulation import Simulation
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, blocks_of
 from turnback.views.charts import style
 from turnback.views.charts.demand import period_axis
 from turnback.views.charts.style import CLOCK, safe, stamp
@@ -28,7 +28,7 @@ def timetable_charts(scored: Score) -> list[Chart]:
     railway = scored.timetable.railway
     return [
         trains_over_time(railway, scored),
-        duties(railway, scored),
+        blocks(railway, scored),
         left_behind(railway, scored.riders, scored.timetable.span),
     ]
 
@@ -68,16 +68,16 @@ def trains_over_time(railway: Railway, day: Score) -> Chart:
 
 def _working(day: Running, times: Ints) -> Ints:
     count = np.zeros(len(times), dtype=int)
-    for duty in duties_of(day.trips).values():
-        for trip, after in itertools.zip_longest(duty, duty[1:]):
+    for block in blocks_of(day.trips).values():
+        for trip, after in itertools.zip_longest(block, block[1:]):
             until_s = after.departures[0] if after and turns_in_place(trip, after) else trip.arrivals[-1]
             count += (times >= trip.departures[0]) & (times < until_s)
     return count
 
 
-def duties(railway: Railway, day: Running) -> Chart:
+def blocks(railway: Railway, day: Running) -> Chart:
     """Draw each train's trips as a Gantt chart."""
-    rows = {train: row for row, train in enumerate(reversed(duties_of(day.trips)))}
+    rows = {train: row for row, train in enumerate(reversed(blocks_of(day.trips)))}
     traces = []
     for kind, (colour, _, _) in style.KINDS.items():
         trips = [trip for trip in day.trips if trip.kind == kind]
@@ -91,7 +91,7 @@ def duties(railway: Railway, day: Running) -> Chart:
         traces.append(go.Bar(name=kind, orientation="h", marker_color=colour, width=width, hoverinfo="text", **bars))
     trains, height = style.label_axis(list(rows))
     figure = style.figure(traces, height + 110, CLOCK | {"fixedrange": False}, trains, barmode="overlay")
-    return Chart("duties", "Train duties", "A row is a train and a bar is a trip.", figure)
+    return Chart("duties", "Train blocks", "A row is a train and a bar is a trip.", figure)
 
 
 def _described(railway: Railway, trip: Trip) -> str:

@@ -20,7 +20,7 @@ from turnback.readers.timetable.sheets.laying import laid
 from turnback.readers.timetable.sheets.listed import Listed, Listing, steps_s
 from turnback.readers.timetable.wanted import Wanted
 from turnback.timetable.timetable import TrainsFrom
-from turnback.timetable.trip import Trip, duties_of
+from turnback.timetable.trip import Trip, blocks_of
 
 _MOST_SWITCHES = 3
 """Pages of one timetable follow each other. Blocks whose like trips take turns more often are two timetables."""
@@ -145,6 +145,6 @@ def _with_trains(
 
 def _could_be_trains(trips: Sequence[Trip]) -> bool:
     """Return whether a row such as "Train No." numbers the trains. With many operators, it numbers the trips."""
-    turns = [pair for duty in duties_of(trips).values() for pair in itertools.pairwise(duty)]
+    turns = [pair for block in blocks_of(trips).values() for pair in itertools.pairwise(block)]
     possible = sum(one.arrivals[-1] <= other.departures[0] for one, other in turns)
     return possible > 0.9 * len(turns)

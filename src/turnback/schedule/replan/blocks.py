@@ -1,4 +1,4 @@
-"""The published work as the planner sees it. A *duty* is what one train was to do: its calls, from morning to night."""
+"""The published work as the planner sees it. A block is what one train was to do: its calls, from morning to night."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,12 @@ from turnback.timetable.trip import Trip, path_of, pool_of
 _LONGEST_HALT_S = 120
 """A train that goes on the same way within this time stays at its platform."""
 
-Group = tuple[int, bool]
-"""Trains that can do each other's work: their pool, and whether their routes are planned."""
+
+class Group(NamedTuple):
+    """Trains that can do each other's work."""
+
+    pool: int
+    is_planned: bool
 
 
 @dataclass(eq=False, slots=True)
@@ -40,21 +45,21 @@ class Call:
     """Whether the trip stops here, and does not just pass."""
     can_turn: bool
     next: Call | None = None
-    duty: Duty | None = None
+    block: Block | None = None
     """None on an empty run that the planner adds. The times of such a call mean nothing."""
     index: int = 0
     least_s: int = 0
-    """The least time from the duty's start to this departure."""
+    """The least time from the block's start to this departure."""
     stays: bool = False
     """At a trip's end: whether the train stays at the platform for its next."""
     out_of_sight: bool = False
     """At a trip's end: whether the train then goes where the timetable does not show, and takes no track."""
     new_block: bool = False
-    """Whether a train that comes to this call along the duty takes the name of the trip's block."""
+    """Whether a train that comes to this call along the block takes the name of the trip's train."""
 
 
 @dataclass(eq=False)
-class Duty:
+class Block:
     """`starts` has the first call of each trip."""
 
     group: Group
@@ -109,14 +114,14 @@ def _join(railway: Railway, end: Call, start: Call, is_feed: bool) -> None:
     end.stays = end.stays and not end.out_of_sight
 
 
-def duty_of(railway: Railway, trips: Sequence[Trip], is_feed: bool, is_planned: bool) -> Duty:
+def block_of(railway: Railway, trips: Sequence[Trip], is_feed: bool, is_planned: bool) -> Block:
     """Lay out one train's trips."""
-    duty = Duty((pool_of(railway, trips[0]), is_planned), is_feed, linked(railway, trips, is_feed))
-    for call in duty.calls:
-        call.duty = duty
-    duty.starts = [call for call in duty.calls if call.came is None]
-    duty.calls[-1].out_of_sight = is_feed
-    return duty
+    block = Block(Group(pool_of(railway, trips[0]), is_planned), is_feed, linked(railway, trips, is_feed))
+    for call in block.calls:
+        call.block = block
+    block.starts = [call for call in block.calls if call.came is None]
+    block.calls[-1].out_of_sight = is_feed
+    return block
 
 
 def joined_blocks(
