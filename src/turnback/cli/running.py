@@ -19,7 +19,9 @@ from turnback.errors import InputError
 if TYPE_CHECKING:
     from turnback import Result, Scenario
 
-FAULTS, BAD_INPUT, NO_PLAN = 1, 2, 3
+FAULTS = 1
+BAD_INPUT = 2
+NO_PLAN = 3
 
 
 def complain(text: str) -> None:

@@ -55,7 +55,9 @@ def day(
     `effort` and `seed` are for ``trips``. The day is a good one that can be run, not a proven best. With `crew`,
     drivers' duties are cut for it and for today's timetable.
     """
-    started, remarks, settings = time.perf_counter(), Remarks(), scenario.settings.day
+    started = time.perf_counter()
+    remarks = Remarks()
+    settings = scenario.settings.day
     effort, seed = one_of("effort", effort, EFFORTS), whole_number("seed", seed, 0, 2**63 - 1)
     mode = _mode(scenario, mode, paired, remarks)
     scenario = scenario if mode == "trips" else as_chain(scenario, f"mode {mode}")

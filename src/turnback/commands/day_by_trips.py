@@ -151,7 +151,9 @@ def _remark_on_crowds(task: Task, scored: Score, remarks: Remarks) -> int | None
 
 
 def _remark(task: Task, planned: Planned, today: Score | None, remarks: Remarks) -> None:
-    line, scored, opening = task.day.line, planned.scored, planned.opening
+    line = task.day.line
+    scored = planned.scored
+    opening = planned.opening
     if scored is today:
         remarks.warn(
             "No day was found that keeps today's commitments and is better for riders, so this is today's timetable as "

@@ -72,7 +72,9 @@ class PlanResult(Result):
         return plan_page(basis, self.problem, self.chosen, self.binding, self.current, self.best_paired, search)
 
     def _figures(self) -> dict[str, Any]:
-        problem, chosen, run = self.problem, self.chosen, self.solution.run
+        problem = self.problem
+        chosen = self.chosen
+        run = self.solution.run
         section = self.plan.section if self.plan else None
         types = flows.rider_types(problem.od, *section) if section else None
         return {

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 
 from turnback.heuristics._run import Function, Minimum, Run, Stop, fittest
 
-_CROSSOVER, _CROSSOVER_INDEX, _MUTATION_INDEX = 0.9, 15.0, 20.0
+_CROSSOVER = 0.9
+_CROSSOVER_INDEX = 15.0
+_MUTATION_INDEX = 20.0
 
 
 def ga(
@@ -25,7 +27,9 @@ def ga(
     mutation (one gene in each child on average, index 20) make the children. The best of both generations survive.
     """
     run = Run(function, lower, upper, seed, population, stop)
-    rng, pairs, size = run.rng, (population + 1) // 2, run.shape[1]
+    rng = run.rng
+    pairs = (population + 1) // 2
+    size = run.shape[1]
     x, f = run.start()
     for _ in run.iterate(population):
         one, other = rng.integers(population, size=(2, 2, pairs))

@@ -47,7 +47,9 @@ def igoose(
     x, f = run.start()
     if elite_opposition:
         x, f = fittest(population, x, f, *run.evaluate(opposites(x, f, run.lower, run.upper)))
-    own, own_f, least_time = x, f, math.inf
+    own = x
+    own_f = f
+    least_time = math.inf
 
     for done in run.iterate(population * (2 if golden_sine else 1)):
         t_obj, t_snd = rng.random((2, *run.shape))

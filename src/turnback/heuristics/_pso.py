@@ -7,7 +7,10 @@ from numpy.typing import ArrayLike
 
 from turnback.heuristics._run import Function, Minimum, Run, Stop, keep_better
 
-_FIRST_INERTIA, _LAST_INERTIA, _PULL, _TOP_SPEED = 0.9, 0.4, 2.0, 0.2
+_FIRST_INERTIA = 0.9
+_LAST_INERTIA = 0.4
+_PULL = 2.0
+_TOP_SPEED = 0.2
 
 
 def pso(
@@ -23,7 +26,9 @@ def pso(
     run = Run(function, lower, upper, seed, population, stop)
     top_speed = _TOP_SPEED * (run.upper - run.lower)
     x, f = run.start()
-    own, own_f, speed = x, f, run.rng.uniform(-top_speed, top_speed, run.shape)
+    own = x
+    own_f = f
+    speed = run.rng.uniform(-top_speed, top_speed, run.shape)
     for done in run.iterate(population):
         inertia = _FIRST_INERTIA + (_LAST_INERTIA - _FIRST_INERTIA) * done
         to_own, to_best = _PULL * run.rng.random((2, *run.shape))

@@ -65,7 +65,9 @@ class Demand:
     """Counts routed over a network."""
 
     def __init__(self, counts: Counts, network: Network, time: GateTime, transfer_s: float) -> None:
-        self.counts, self.network, self._kept = counts, network, Kept()
+        self.counts = counts
+        self.network = network
+        self._kept = Kept()
         size = len(network.stations)
         seen = np.zeros((size, size))
         for batch in counts.batches:
@@ -166,7 +168,10 @@ def _pieces(
             overlap = np.minimum(start + length, edges_s[piece + 1]) - np.maximum(start, edges_s[piece])
             yield which, piece, np.divide(overlap, length, out=np.ones(len(which)), where=length > 0)
             more = (start + length > edges_s[piece + 1]) & (piece + 2 < len(edges_s))
-            which, start, length, piece = which[more], start[more], length[more], piece[more] + 1
+            which = which[more]
+            start = start[more]
+            length = length[more]
+            piece = piece[more] + 1
 
 
 def _on_dates(batch: Trips, rows: Ints | slice, window: Window, days_later: Sequence[int]) -> Bools:

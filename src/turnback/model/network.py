@@ -86,11 +86,9 @@ class Network:
         last = np.append(closes, len(calls.lap))[np.searchsorted(closes, start)]
         past = np.flatnonzero(last < end)
         since_entry = np.append(since_entry, since_entry[past] + calls.clock_s[last[past]] - calls.clock_s[start[past]])
-        trip, start, end = (
-            np.append(trip, trip[past]),
-            np.append(start, last[past] + 1),
-            np.append(np.minimum(end, last), end[past]),
-        )
+        trip = np.append(trip, trip[past])
+        start = np.append(start, last[past] + 1)
+        end = np.append(np.minimum(end, last), end[past])
         legs = (
             trip,
             calls.line[start],
@@ -140,11 +138,9 @@ def _quickest(runs: list[_Run], size: int, transfer_s: float) -> tuple[Floats, I
             aboard, since = np.full(size, np.inf), np.full(size, -1)
             for hub, clock_s in zip(run.hub.tolist(), run.clock_s.tolist(), strict=True):
                 if (sooner := np.flatnonzero(aboard + (clock_s + _HAIR_S) < time[hub])).size:
-                    time[hub, sooner], boarded[hub, sooner], alighted[hub, sooner] = (
-                        aboard[sooner] + clock_s,
-                        since[sooner],
-                        call,
-                    )
+                    time[hub, sooner] = aboard[sooner] + clock_s
+                    boarded[hub, sooner] = since[sooner]
+                    alighted[hub, sooner] = call
                     improved = True
                 joining = time[hub] + (transfer_s - clock_s)
                 since[joining + _HAIR_S < aboard] = call

@@ -43,7 +43,9 @@ def rides_on_railway(network: Network, legs: Legs, shift_s: Floats, railway: Rai
     order = np.lexsort((legs.since_entry_s, legs.trip))
     places = np.flatnonzero((off_track[board] == off_track[alight])[order])
     own = order[places]
-    trip, board, alight = legs.trip[own], stations[board[own]], stations[alight[own]]
+    trip = legs.trip[own]
+    board = stations[board[own]]
+    alight = stations[alight[own]]
 
     joined = np.eye(railway.size, dtype=bool)
     for walk in railway.walks:

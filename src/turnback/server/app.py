@@ -137,7 +137,9 @@ def _telling(endpoint: _Endpoint) -> _Endpoint:
 
 async def _blocks(request: Request, name: str, most_bytes: int) -> AsyncIterator[bytes]:
     """Yield a request's body, and stop as soon as it is said or seen to be too long."""
-    source, stated, seen = from_bytes(name, b""), request.headers.get("content-length", ""), 0
+    source = from_bytes(name, b"")
+    stated = request.headers.get("content-length", "")
+    seen = 0
     replace(source, size=int(stated) if stated.isdecimal() else 0).refuse_over(most_bytes)
     async for block in request.stream():
         replace(source, size=(seen := seen + len(block))).refuse_over(most_bytes)

@@ -30,7 +30,9 @@ def day_answer(project: Project, asked: View, known: Collection[Trip] = ()) -> d
     """Return a timetable's score, and its trips in view but for those that the page knows. With no day, nothing."""
     if not project.has_day(asked):
         return {}
-    scenario, timetable, held = project.scenario(asked), project.timetable(asked), project.held(asked)
+    scenario = project.scenario(asked)
+    timetable = project.timetable(asked)
+    held = project.held(asked)
     result = replace(project.simulated(asked), _shows_range=False)
     page = result.page
     view = RouteView(scenario.railway, asked.route)

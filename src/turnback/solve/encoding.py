@@ -70,7 +70,9 @@ class Encoding:
         frequencies = np.where(self.paired[which], (columns[2:] + columns[[3, 2, 5, 4]]) / 2, columns[2:])
         if self.scope.mode != "flexible":
             frequencies = np.rint(frequencies)
-        full, short, has_short = frequencies[:2], frequencies[2:], routes.has_short
+        full = frequencies[:2]
+        short = frequencies[2:]
+        has_short = routes.has_short
         alone = full + (short - self.least)
         if self.nearest_ratio is not None:
             full, short = self.nearest_ratio[:, full.astype(np.intp), short.astype(np.intp)]

@@ -28,7 +28,9 @@ def solve_flexible(problem: Problem, scope: Scope, any_plan: bool = False) -> So
     """Return the best plan and the least bound of any box, or with `any_plan` the first feasible plan."""
     routes = viable_routes(problem, scope)
     boxes = _first_boxes(problem, scope, routes)
-    plan, best, lower = None, ceiling(problem), np.inf
+    plan = None
+    best = ceiling(problem)
+    lower = np.inf
     first_rounds = len(boxes) // _BATCH
     for turn in range(first_rounds + _ROUNDS):
         cutoff = _cutoff(best, turn - first_rounds)

@@ -50,7 +50,9 @@ class _Search:
     """The best plan so far, and the steps that try to beat it."""
 
     def __init__(self, problem: Problem, scope: Scope, any_plan: bool) -> None:
-        self.problem, self.scope, self.any_plan = problem, scope, any_plan
+        self.problem = problem
+        self.scope = scope
+        self.any_plan = any_plan
         self.plan: Plan | None = None
         self.best = ceiling(problem)
 

@@ -33,7 +33,9 @@ def minimise_convex(
     matrix = np.concatenate([rows, box], axis=1)
     right = np.concatenate([limits, high + hair, hair - low], axis=1)
 
-    points, bounds, live = (low + high) / 2, np.full(count, -np.inf), np.arange(count)
+    points = (low + high) / 2
+    bounds = np.full(count, -np.inf)
+    live = np.arange(count)
     x = points.copy()
     room = right - _times(matrix, x)
     room[:, :general] = np.maximum(room[:, :general], 1.0)
@@ -53,9 +55,15 @@ def minimise_convex(
         going = ~settled & (bounds[live] < cutoff) & (gap > 1e-16 * scale)
         if not going.any():
             break
-        live, x, room, duals, a = live[going], x[going], room[going], duals[going], a[going]
+        live = live[going]
+        x = x[going]
+        room = room[going]
+        duals = duals[going]
+        a = a[going]
         step = _newton_step(a, gradient[going], hessian[going], excess[going] + room, room, duals)
-        x, room, duals = x + step[0], room + step[1], duals + step[2]
+        x = x + step[0]
+        room = room + step[1]
+        duals = duals + step[2]
         value, gradient, hessian = function(live, x)
     return np.clip(points, low, high), bounds
 

@@ -52,7 +52,9 @@ class Relaxation:
     """The convex programs of some boxes."""
 
     def __init__(self, problem: Problem, routes: Routes, boxes: Boxes) -> None:
-        self.problem, self.routes, self.boxes = problem, routes, boxes
+        self.problem = problem
+        self.routes = routes
+        self.boxes = boxes
         weights = problem.weights
         self.source = standing_for(boxes.paired, routes.has_short)
         self.spread = np.zeros((len(boxes), 6, 6))
@@ -117,7 +119,9 @@ class Relaxation:
 
         full = trains(np.full((count, 1), full_cycle_h(problem)), _F_UP, _F_DOWN, _FULL_SURPLUS)
         short = trains(self.routes.cycle_h[:, None], _S_UP, _S_DOWN, _SHORT_SURPLUS)
-        fleet, fewest, half = problem.trains.fleet, problem.rules.fewest_per_hour, constraints.TRAIN_SLACK / 2
+        fleet = problem.trains.fleet
+        fewest = problem.rules.fewest_per_hour
+        half = constraints.TRAIN_SLACK / 2
         # Points aim at half the rounding slack, so they are safely feasible; bounds allow for all of it.
         rules: list[tuple[Floats, Floats | float, float]] = [
             (-_S_UP, -fewest, 0),
@@ -134,11 +138,15 @@ class Relaxation:
         return rows, limits + slack, slack
 
     def _derivatives(self, which: Ints, free: Floats) -> tuple[Floats, Floats, Floats]:
-        spread, inverse, square = self.spread[which], self.inverse[which], self.square[which]
+        spread = self.spread[which]
+        inverse = self.inverse[which]
+        square = self.square[which]
         x = np.einsum("nij,nj->ni", spread, free)
         r = 1 / x[:, :4]
         cross = self.cross[which] * r[:, :2] * r[:, 2:]
-        first, second, mixed = inverse * r, square * r * r, np.tile(cross, 2)
+        first = inverse * r
+        second = square * r * r
+        mixed = np.tile(cross, 2)
         gradient = self.linear[which]
         value = self.constant[which] + (gradient * x).sum(axis=1) + (first + second).sum(axis=1) - cross.sum(axis=1)
         gradient[:, :4] += (mixed - first - 2 * second) * r

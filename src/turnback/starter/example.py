@@ -21,7 +21,10 @@ from turnback.starter.template import DEMAND, SCENARIO, STATIONS, Starter, Today
 
 _SEED = 6178
 _TIMEZONE, _AGENCY = "Asia/Shanghai", "Line X (synthetic demand, made-up coordinates)"
-_STATIONS, _LENGTH_KM, _END_TO_END_S, _DWELL_S = 29, 44.87, 72 * 60, 35
+_STATIONS = 29
+_LENGTH_KM = 44.87
+_END_TO_END_S = 72 * 60
+_DWELL_S = 35
 _TURNBACKS = (1, 6, 11, 15, 19, 23, 26, 29)
 _SHORT_TURN = (5, 25)
 _PEAK_TRAINS = 10

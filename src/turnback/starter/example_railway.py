@@ -33,7 +33,9 @@ _ROUTES = {
 }
 _DEPOTS = ("Alder", "Larch", "Juniper", "Rowan")
 _TURNBACKS = (*_DEPOTS, "Damson", "Hazel")
-_FLEET, _DWELL_S, _KM_PER_DEGREE = 21, 30, 111.2
+_FLEET = 21
+_DWELL_S = 30
+_KM_PER_DEGREE = 111.2
 _SPELLS = ((6, 720), (7, 480), (9, 600), (17, 480), (19, 720), (22, 0))
 """From each hour on, every route's headway."""
 _PEAK_TRIPS = 14_000

@@ -10,7 +10,9 @@ from typing import cast
 
 from turnback.basics.text import printable
 
-SCENARIO, STATIONS, DEMAND = "scenario.toml", "stations.csv", "od.csv"
+SCENARIO = "scenario.toml"
+STATIONS = "stations.csv"
+DEMAND = "od.csv"
 _Entries = Sequence[Mapping[str, object]]
 
 _TEMPLATE = """\

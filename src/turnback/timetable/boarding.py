@@ -116,7 +116,9 @@ def _run(service: Service, entering: _Entering, store: Store, tally: Tally) -> b
 @compiled_in_place
 def _enter(calls: Calls, entering: _Entering, store: Store, call: int, offer: int, destination: int) -> None:
     """Queue the riders who have come since the last train of use to them, in a parcel for each rate and hour."""
-    origin, leaves_s, edges_s = calls.station[call], calls.leaves_s[call], entering.edges_s
+    origin = calls.station[call]
+    leaves_s = calls.leaves_s[call]
+    edges_s = entering.edges_s
     before_s = entering.last_train_s[origin, destination]
     gap_s = EARLY_S if before_s == -np.inf else leaves_s - before_s
     entering.last_train_s[origin, destination] = leaves_s
@@ -201,7 +203,9 @@ def _depart(service: Service, counted: Bools, store: Store, tally: Tally, call: 
 @compiled_in_place
 def _ride(service: Service, store: Store, tally: Tally, number: int, call: int, counts: bool) -> None:
     """Take a parcel from a call to where it gets off."""
-    calls, changes, parcel = service.calls, service.changes, store.parcels[number]
+    calls = service.calls
+    changes = service.changes
+    parcel = store.parcels[number]
     last = call + 1
     while service.choices.on_arrival[parcel.destination, last] == STAY:
         last += 1

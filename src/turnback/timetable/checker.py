@@ -30,7 +30,9 @@ Moves = list[tuple[int, int]]
 
 def find_faults(timetable: Timetable, rules: Rules, fleet: int) -> list[Fault]:
     """Return every fault. A feed is not held to what it cannot show: empty runs, depots, and stops at trips' ends."""
-    railway, trips, published = timetable.railway, timetable.trips, timetable.published
+    railway = timetable.railway
+    trips = timetable.trips
+    published = timetable.published
     by_train = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: (trip.departures[0], trip.arrivals[-1])):
         by_train[trip.train].append(trip)
@@ -138,7 +140,9 @@ def _turn(one: Trip, other: Trip, wait: int, railway: Railway, published: bool) 
     came, goes = end_of(railway, one), start_of(railway, other)
     if isinstance(came, int) or isinstance(goes, int):
         return
-    train, name, between = one.train, railway.stations[came[1]], f"between trips {one.name} and {other.name}"
+    train = one.train
+    name = railway.stations[came[1]]
+    between = f"between trips {one.name} and {other.name}"
     trips = (one.name, other.name)
     is_joined = railway.turn_s(came, goes) < math.inf
     if is_joined and railway.reverses(came, goes):
@@ -183,7 +187,9 @@ def _tracks(blocks: Sequence[Block], railway: Railway, longest_s: float) -> Iter
     depots = {depot.station for depot in railway.depots}
     for pool in by_pool(railway, blocks):
         for station, moves in sorted(_stands(pool, longest_s).items()):
-            (most, when), name, tracks = _fullest(moves), railway.stations[station], railway.tracks_at[station]
+            most, when = _fullest(moves)
+            name = railway.stations[station]
+            tracks = railway.tracks_at[station]
             if most > tracks and station not in depots:
                 yield Fault("turnback_tracks", f"{most} trains stand at {name} at {when}; it has tracks for {tracks}.")
 
@@ -192,7 +198,9 @@ def _depots(blocks: Sequence[Block], railway: Railway) -> Iterator[Fault]:
     """Check each depot. Lines that only cross at one share its berths, but each must get its own trains back."""
     pools, stands = by_pool(railway, blocks), _stands(blocks, math.inf)
     for depot in sorted(railway.depots, key=lambda depot: depot.station):
-        station, name, moves = depot.station, railway.stations[depot.station], stands[depot.station]
+        station = depot.station
+        name = railway.stations[depot.station]
+        moves = stands[depot.station]
         lines = len({railway.pools[link] for link in railway.leaving[station]})
         night = 0
         for pool in pools:
@@ -206,7 +214,9 @@ def _depots(blocks: Sequence[Block], railway: Railway) -> Iterator[Fault]:
                 yield Fault("depot_balance", f"The depot at {name} starts the day {counts}.")
         if depot.berths is None or not moves:
             continue
-        (most, when), room, tracks = _fullest(moves), depot.berths, railway.tracks_at[station] * lines
+        most, when = _fullest(moves)
+        room = depot.berths
+        tracks = railway.tracks_at[station] * lines
         if night > room:
             yield Fault("berths", f"{night} trains spend the night at {name}, which has {room} berths.")
         elif most > room + tracks:

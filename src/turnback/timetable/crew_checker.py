@@ -56,7 +56,9 @@ def _piece(railway: Railway, trips: Sequence[Trip], piece: Piece, rules: CrewRul
 
 
 def _joins(railway: Railway, duty: Duty, rules: CrewRules) -> Iterator[tuple[str, str]]:
-    names, first, last = railway.stations, duty.pieces[0], duty.pieces[-1]
+    names = railway.stations
+    first = duty.pieces[0]
+    last = duty.pieces[-1]
     if min(first.start_s - duty.sign_on_s, duty.sign_off_s - last.end_s) < rules.sign_on_s:
         yield "sign_on", "has too little time to sign on or off"
     if first.origin != last.destination and not rules.sign_off_anywhere:

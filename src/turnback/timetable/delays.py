@@ -38,7 +38,9 @@ def fragility_of(
     ends = [knock_on.arrivals[k][-1] for k, trip in enumerate(trips) if trip.train and trip.kind != "empty"]
     turns = sorted(knock_on.came_from)
     rng = np.random.default_rng(seed)
-    ends_late_s, results, passed_s = [], [], np.zeros(len(turns))
+    ends_late_s = []
+    results = []
+    passed_s = np.zeros(len(turns))
     for done in range(runs):
         late_s = knock_on.lateness_s(_overruns_s(trips, knock_on, railway.size, delay_s, rng))
         as_run = [_delayed(*each, late_s) for each in zip(trips, trains, knock_on.arrivals, strict=True)]

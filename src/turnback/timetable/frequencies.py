@@ -20,7 +20,9 @@ def passing_s(trip: Trip, section: int) -> int:
 
 def count_plan(trips: Iterable[Trip], hours: float) -> tuple[Plan, int]:
     """Return trains an hour, with all short trips on the commonest short turn, and how many really run another."""
-    full, short, ends = np.zeros(2), np.zeros(2), Counter[tuple[int, int]]()
+    full = np.zeros(2)
+    short = np.zeros(2)
+    ends = Counter[tuple[int, int]]()
     for trip in trips:
         if trip.kind == "full":
             full[trip.direction] += 1

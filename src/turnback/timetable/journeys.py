@@ -114,7 +114,9 @@ def _on_arrival(
 @compiled_in_place
 def _after_walk_s(offers: Offers, changes: Changes, change: int, in_queue_s: Floats) -> float:
     """Return the mean cost of riders who join a queue evenly from the quickest one's time to the slowest's."""
-    offer, since_s, until_s = changes.offer[change], changes.earliest_s[change], changes.latest_s[change]
+    offer = changes.offer[change]
+    since_s = changes.earliest_s[change]
+    until_s = changes.latest_s[change]
     cost_s: float = in_queue_s[offer]
     while offers.leaves_s[offer] < until_s:
         too_slow = (until_s - offers.leaves_s[offer]) / (until_s - since_s)

@@ -87,7 +87,9 @@ _Last = dict[RouteLink, tuple[int, str]]
 
 def _last_calls(timetable: Timetable) -> tuple[_Last, _Last]:
     """Return the time and the trip of each last arrival, and of each last departure."""
-    railway, arrivals, departures = timetable.railway, _Last(), _Last()
+    railway = timetable.railway
+    arrivals = _Last()
+    departures = _Last()
     for trip in (*timetable.given, *timetable.others):
         route = route_name(railway, trip)
         for call, (here, there) in enumerate(itertools.pairwise(trip.stations if trip.kind != "empty" else ())):

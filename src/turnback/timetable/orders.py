@@ -61,7 +61,9 @@ class Answer(NamedTuple):
 
 def outcome_of(old: Timetable, new: Timetable, parts: Mapping[Trip, Trip], incident: Incident) -> Outcome:
     """Compare a changed timetable with the published one. `parts` has the published calls of each new trip."""
-    railway, before, after = old.railway, (*old.trips, *old.others), (*new.trips, *new.others)
+    railway = old.railway
+    before = (*old.trips, *old.others)
+    after = (*new.trips, *new.others)
     gaps = gaps_in(before, parts)
     extra = Counter(out_of_balance(after))
     extra.subtract(out_of_balance(before))

@@ -130,7 +130,10 @@ def last_to_fit(store: Store, call: int, room: float) -> tuple[float, float, flo
     It is a bisection, which ends once no parcel starts or ends between the two. Parcels that lie wholly on one side are
     set aside as it goes, so that it takes only a few passes over a long queue.
     """
-    count, low, high, up_to_high = 0, np.inf, -np.inf, 0.0
+    count = 0
+    low = np.inf
+    high = -np.inf
+    up_to_high = 0.0
     number = store.first[call]
     while number != NONE:
         parcel = store.parcels[number]
@@ -142,7 +145,9 @@ def last_to_fit(store: Store, call: int, room: float) -> tuple[float, float, flo
     ahead = up_to_low = 0.0
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        up_to_middle, kept, is_even = 0.0, 0, True
+        up_to_middle = 0.0
+        kept = 0
+        is_even = True
         for index in range(count):
             parcel = store.parcels[store.scratch[index]]
             if parcel.last_place <= low:

@@ -46,7 +46,10 @@ def _nearest(railway: Railway, relief: Collection[int], one: Trip | None, other:
 
 
 def _between(railway: Railway, one: Trip, other: Trip, relief: Collection[int], published: bool) -> list[Trip]:
-    here, there, since_s, until_s = one.stations[-1], other.stations[0], one.arrivals[-1], other.departures[0]
+    here = one.stations[-1]
+    there = other.stations[0]
+    since_s = one.arrivals[-1]
+    until_s = other.departures[0]
     direct, stop = run_between(railway, one, other), _nearest(railway, relief, one, other)
     spare_s = until_s - (direct[-1].arrivals[-1] if direct else since_s)
     if stop in (here, there) or (published and spare_s > LONGEST_STAND_S):

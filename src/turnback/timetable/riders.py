@@ -55,7 +55,9 @@ class Riders:
 
 def riders_of(day: Day) -> Riders:
     """Return the day's riders, scaled."""
-    railway, (start, end), (first, last) = day.railway, day.span, day.service
+    railway = day.railway
+    start, end = day.span
+    first, last = day.service
     offsets = stop_times(day.line)[1] if railway.is_one_line else np.zeros((2, railway.size), dtype=int)
     regular = np.arange((start - offsets.max()) // SLICE_S * SLICE_S, end + SLICE_S, SLICE_S)
     edges = np.union1d(regular, [max(first - EARLY_S, start), first, last])

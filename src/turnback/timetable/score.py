@@ -120,7 +120,9 @@ def _hours(timetable: Timetable) -> int:
 
 def _load_variance(timetable: Timetable, passages: Passages, capacity: float) -> float:
     """Return the variance of the links' loads along each planned course, added up over directions and hours."""
-    railway, hours, variance = timetable.railway, _hours(timetable), 0.0
+    railway = timetable.railway
+    hours = _hours(timetable)
+    variance = 0.0
     for course in railway.courses:
         if course.planned:
             trains, carried = by_hour(course, along(railway, course, passages), hours, by_path=True)

@@ -17,7 +17,9 @@ from turnback.views.page import Basis, Chart, Column, Page, Table
 
 def crew_page(basis: Basis, crew: Crew, rules: CrewRules, price: float | None, currency: str | None) -> Page:
     """Lay out a timetable's duties. `price` is that of a paid hour."""
-    railway, count, driving_h = basis.railway, len(crew.duties), crew.hours("drive")
+    railway = basis.railway
+    count = len(crew.duties)
+    driving_h = crew.hours("drive")
     lead = [
         sentence(crew),
         f"Drivers drive for {driving_h:,.1f} hours, and ride as passengers for {crew.hours('ride'):,.1f}.",
@@ -120,7 +122,9 @@ def cards(railway: Railway, crew: Crew) -> list[Table]:
 
 
 def _card(railway: Railway, duty: Duty) -> Iterator[tuple[object, ...]]:
-    names, first, breaks = railway.stations, duty.pieces[0], dict(duty.breaks)
+    names = railway.stations
+    first = duty.pieces[0]
+    breaks = dict(duty.breaks)
     yield "sign on", None, names[first.origin], duty.sign_on_s, None, first.start_s
     for piece in duty.pieces:
         there = names[piece.destination]

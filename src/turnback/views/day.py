@@ -55,7 +55,9 @@ def day_page(
 
     `paired` and `demand` take time, so they are called only for the background and the charts.
     """
-    (costs, scored), line, railway = planned, basis.line, basis.railway
+    costs, scored = planned
+    line = basis.line
+    railway = basis.railway
     hourly = costs is not scored
 
     def days() -> dict[str, CostedDay]:

@@ -39,7 +39,9 @@ class Overview:
 
 def with_overview(page: Page, overview: Overview, name: str) -> Page:
     """Open a page on the overview of its timetable, which tables call `name`, and move its own tables further down."""
-    own, today, railway = overview.own, overview.today, page.basis.railway
+    own = overview.own
+    today = overview.today
+    railway = page.basis.railway
     changes = WaitChanges.of(own.riders, today.riders)
     lead = [
         headline(overview),
@@ -86,7 +88,9 @@ def range_with_doubt(gain: float, gain_range: tuple[float, float]) -> str:
 
 def headline(overview: Overview) -> str:
     """Give the gain, how firm it is, and the guesses that it rests on."""
-    own, today, gain = overview.own, overview.today, overview.gain
+    own = overview.own
+    today = overview.today
+    gain = overview.gain
     if overview.company:
         return phrases.not_alone(overview.company, "No gain is given")
     if gain is None:
@@ -145,7 +149,9 @@ def _worse_off(railway: Railway, changes: WaitChanges) -> str:
 
 
 def _figures(overview: Overview, changes: WaitChanges) -> list[tuple[str, str]]:
-    own, today, gain = overview.own, overview.today, overview.gain
+    own = overview.own
+    today = overview.today
+    gain = overview.gain
     figures = []
     if gain is not None:
         spread = f"; range {range_with_doubt(gain, overview.gain_range)}" if overview.gain_range else ""

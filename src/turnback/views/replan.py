@@ -24,7 +24,9 @@ def replan_page(
     basis: Basis, incident: Incident, best: Answer, plain: Answer | None, held: Answer | None, published: Score
 ) -> Page:
     """Lay out a replanned day beside the plain rule's and that of just waiting, with its orders."""
-    scored, outcome, earlier = best.changed.scored, best.outcome, published.timetable.incidents
+    scored = best.changed.scored
+    outcome = best.outcome
+    earlier = published.timetable.incidents
     railway = scored.timetable.railway
     rivals = {name: rival for name, rival in ((_PLAIN, plain), (_HELD, held)) if rival}
     lead = [f"{_what_happened(railway, incident)} {_result(outcome)}"]

@@ -55,7 +55,9 @@ def details(day: Score) -> list[Table]:
 
 def sheets(day: Score, capacity: float) -> list[Table]:
     """Return each route's working timetables, each train's block trip by trip, and each station's departures."""
-    railway, riders, rows = day.timetable.railway, day.riders, []
+    railway = day.timetable.railway
+    riders = day.riders
+    rows = []
     for train, block in blocks_of(day.trips).items():
         for trip in block:
             peak = float(riders.loads[trip.name].max()) if trip.name in riders.loads else 0.0

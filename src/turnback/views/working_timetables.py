@@ -125,7 +125,9 @@ def _offsets_s(railway: Railway, strip: Strip, direction: int) -> dict[int, floa
 
 def _runs(railway: Railway, strip: Strip, trip: Trip, offsets_s: dict[int, float]) -> Iterator[_Run]:
     """Yield a trip's columns; or none, unless all of its path goes along the strip in its direction."""
-    path, timed, sign = path_of(railway, trip), through_every_station(railway, trip), -1 if trip.direction else 1
+    path = path_of(railway, trip)
+    timed = through_every_station(railway, trip)
+    sign = -1 if trip.direction else 1
     pieces = [piece for piece in strip.pieces(path.stations) if _goes(piece, sign)]
     if sum(len(piece) - 1 for piece in pieces) < len(path.links):
         return

@@ -14,7 +14,9 @@ class FeedTables:
     """`files` is all of it, and `tables` holds as text the files that may change."""
 
     def __init__(self, files: Mapping[str, bytes], tables: Mapping[str, pl.DataFrame]) -> None:
-        self._files, self._read, self._tables = files, tables, dict(tables)
+        self._files = files
+        self._read = tables
+        self._tables = dict(tables)
 
     def columns(self, file: str) -> list[str]:
         """Return a file's columns: none, if there is no such file."""

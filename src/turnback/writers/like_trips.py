@@ -132,7 +132,9 @@ class LikeTrips:
 
     def _rules(self, trip: Trip, call: int, like: _Known, row: Row) -> Row:
         """Bar boarding or alighting where the trip does, or where every trip of today does on that section."""
-        stations, route, rules = trip.stations, like.row["route_id"], {}
+        stations = trip.stations
+        route = like.row["route_id"]
+        rules = {}
         for name, barred, link, end in (
             ("pickup_type", trip.no_boarding, stations[call : call + 2], -1),
             ("drop_off_type", trip.no_alighting, stations[max(call - 1, 0) : call + 1], 0),

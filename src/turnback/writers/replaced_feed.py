@@ -19,7 +19,10 @@ from turnback.writers.feed_tables import FeedTables
 from turnback.writers.gtfs import Publisher, Row, TripIds, WrittenFeed, calendar_rows, changes_of_trip, stop_row
 from turnback.writers.like_trips import LikeTrips, Rows
 
-_TRIPS, _CALLS, _STOPS, _TRANSLATIONS = "trips.txt", "stop_times.txt", "stops.txt", "translations.txt"
+_TRIPS = "trips.txt"
+_CALLS = "stop_times.txt"
+_STOPS = "stops.txt"
+_TRANSLATIONS = "translations.txt"
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 _OF_A_SERVICE = (*_CALENDARS, INCIDENTS_FILE)
 _OF_A_TRIP = (_TRIPS, _CALLS, "frequencies.txt")

@@ -97,7 +97,9 @@ def _heads_no_stations(layout: Layout, found: dict[str, list[int]]) -> bool:
 
 def columns_by_cells(layout: Layout) -> Columns | None:
     """Recognise a table with two columns of stations, whatever they are called."""
-    found, reading, given = layout.roles(), layout.reading, named_columns(layout.reading)
+    found = layout.roles()
+    reading = layout.reading
+    given = named_columns(layout.reading)
     stations = layout.station_columns()
     ends = {role: i for role in _ENDS for i in found.get(role, ()) if i in stations or role in given}
     spoken_for = {i for role, columns in found.items() if role not in (*_ENDS, "station") for i in columns}

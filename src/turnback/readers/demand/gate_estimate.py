@@ -36,7 +36,9 @@ def from_gates(counts: Sequence[Piece], seed: Counts | None, reading: Reading) -
         raise InputError(f"The entries and the exits in {counts[0].table} share no period. Give both the same times.")
     stations = np.flatnonzero((entries + exits).any(axis=0))
     slices.refuse_too_many(len(stations))
-    entries, exits, bands = entries[:, stations], exits[:, stations], slices.bands()
+    entries = entries[:, stations]
+    exits = exits[:, stations]
+    bands = slices.bands()
     km, time_s = reading.network.ways_between(stations, reading.settings.transfer_penalty_s)
     prior, mean_km = (time_s > 0).astype(float), reading.settings.mean_trip_km
     if mean_km and not seed and entries.any():
@@ -45,7 +47,9 @@ def from_gates(counts: Sequence[Piece], seed: Counts | None, reading: Reading) -
         )
         prior = decaying_prior(next(by_band), next(by_band), km, time_s, mean_km)
     whole_day = _seed_shares(seed, None, slices, stations, reading) if seed else prior
-    trips, total_km, missed = list[Trips](), 0.0, 0.0
+    trips = list[Trips]()
+    total_km = 0.0
+    missed = 0.0
     for band in np.unique(bands):
         numbers, own = np.flatnonzero(bands == band), prior
         if seed:

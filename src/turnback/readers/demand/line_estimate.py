@@ -22,7 +22,10 @@ _FEWEST_SECTIONS = 3
 def from_directions(counts: Sequence[Piece], reading: Reading) -> list[Trips]:
     """Estimate from counts by direction. A direction runs the way in which riders board before they alight."""
     slices, line = Slices.of([batch for each in counts for batch in each.batches]), np.array(reading.line_stations)
-    names, trips, ways, totals = reading.names.stations, list[Trips](), dict[str, int](), list[Floats]()
+    names = reading.names.stations
+    trips = list[Trips]()
+    ways = dict[str, int]()
+    totals = list[Floats]()
     slices.refuse_too_many(len(line))
     for label in dict.fromkeys(each.direction for each in counts):
         own = [each for each in counts if each.direction == label]

@@ -18,7 +18,9 @@ from turnback.readers.tables.table import Table
 
 def read_matrix(matrix: Matrix, reading: Reading) -> Trips:
     """Read a matrix as counts. An empty cell is no trips."""
-    table, header, side = matrix.table, matrix.header, matrix.label_column
+    table = matrix.table
+    header = matrix.header
+    side = matrix.label_column
     grid = grid_of(matrix, reading.names)
     values = _values(matrix, grid)
     if grid.asides:
@@ -46,7 +48,9 @@ def read_matrix(matrix: Matrix, reading: Reading) -> Trips:
 
 
 def _values(matrix: Matrix, grid: Grid) -> Floats:
-    table, header, width = matrix.table, matrix.header, len(grid.columns)
+    table = matrix.table
+    header = matrix.header
+    width = len(grid.columns)
 
     def place(position: int) -> str:
         row, column = grid.rows[position // width], grid.columns[position % width]

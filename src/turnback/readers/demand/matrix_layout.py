@@ -128,7 +128,9 @@ def _columns_beside(matrix: Matrix, rows: list[Row], names: StationNames) -> lis
 
 
 def _sort_rows(matrix: Matrix, rows: list[Row], grid: Grid, names: StationNames) -> None:
-    header, side, body = matrix.header, matrix.label_column, grid.rows
+    header = matrix.header
+    side = matrix.label_column
+    body = grid.rows
     wanted = {name_key(cell) for cell in header.cells if cell} if header and side is not None else set()
     closed, seen = False, set[str]()
     for row in (row for row in rows if any(row.cells)):

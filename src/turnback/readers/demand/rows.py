@@ -45,7 +45,9 @@ def read_rows(columns: Columns, reading: Reading) -> list[Trips]:
 
 class _RowReader:
     def __init__(self, columns: Columns, reading: Reading) -> None:
-        self.columns, self.header, self.reading = columns, columns.header, reading
+        self.columns = columns
+        self.header = columns.header
+        self.reading = reading
         self.table, self.roles = columns.header.table, columns.header.columns
         self.moments = MomentReader(reading)
         self._first: dict[tuple[str, bool], tuple[str, str]] = {}
@@ -56,7 +58,9 @@ class _RowReader:
 
     def read(self) -> list[Trips]:
         batches: list[_Batch] = []
-        rows, layout, part = 0, self.columns.layout, self.columns.part
+        rows = 0
+        layout = self.columns.layout
+        part = self.columns.part
         wanted, subtotals = RowFilter(layout), Subtotals(self.columns)
         for batch in self.table.batches(self.header.last_row):
             frame, dropped = wanted.split(data_rows(batch, self.header, self.reading.names))
@@ -272,7 +276,9 @@ class _RowReader:
         kinds = np.unique(kind).tolist()
         for code in kinds:
             rows = np.flatnonzero(kind == code) if len(kinds) > 1 else slice(None)
-            name, start_s, end_s = code >> 1, moments.start_s[rows], moments.end_s[rows]
+            name = code >> 1
+            start_s = moments.start_s[rows]
+            end_s = moments.end_s[rows]
             instants = band_s == 0 and (end_s == NONE).all()
             length_s = (
                 np.broadcast_to(np.int32(0), len(start_s))

@@ -36,7 +36,9 @@ class StationColumns:
 
 def station_columns(layout: Layout) -> StationColumns | None:
     """Recognise a table of entries and exits. Counts by station and period that say neither are refused."""
-    settings, found, given = layout.reading.settings, layout.roles(), named_columns(layout.reading)
+    settings = layout.reading.settings
+    found = layout.roles()
+    given = named_columns(layout.reading)
     stations = layout.station_columns()
     titled = [i for i in found.get("station", ()) if i in stations or "station" in given]
     if not (titled or stations) or settings.rows in ("origin", "destination"):

@@ -19,7 +19,9 @@ from turnback.readers.tables.text_frames import column
 
 def read_station_counts(shape: StationColumns) -> list[Piece]:
     """Read the table once for each of its parts."""
-    reading, roles, name = shape.layout.reading, shape.roles, shape.layout.table.name
+    reading = shape.layout.reading
+    roles = shape.roles
+    name = shape.layout.table.name
     values = _survey(shape)
     if "direction" in roles and not reading.is_chain:
         roles, values = {role: i for role, i in roles.items() if role != "direction"}, values | {"direction": {}}
@@ -60,7 +62,9 @@ def warn_of_directions(table: str, reading: Reading) -> None:
 
 def _survey(shape: StationColumns) -> dict[str, dict[str, str]]:
     """Return the directions and the lines in the rows that are kept, and account for the rows that are not."""
-    layout, roles, rows = shape.layout, shape.roles, RowFilter(shape.layout)
+    layout = shape.layout
+    roles = shape.roles
+    rows = RowFilter(shape.layout)
     header, entries = next(iter(shape.parts.values())).header, shape.parts.get(ENTRY)
     values: dict[str, dict[str, str]] = {"direction": {}, "line": {}}
     neither = Counter[str]()

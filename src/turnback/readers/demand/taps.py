@@ -47,7 +47,9 @@ class Taps:
                 f"{layout.place()}: taps need their times to be paired. Name demand.columns.time.",
                 keys=["demand.columns"],
             )
-        moments, rows, frames = MomentReader(self.reading), RowFilter(layout), []
+        moments = MomentReader(self.reading)
+        rows = RowFilter(layout)
+        frames = []
         for batch in layout.table.batches(header.last_row):
             frame, dropped = rows.split(data_rows(batch, header, self.reading.names))
             gates = {gate: passing(frame, part.part or {}) for gate, part in shape.parts.items()}
@@ -124,12 +126,16 @@ class Taps:
                     keys=["demand.columns"],
                 )
             return []
-        taps, trips, lone = pl.concat(self._frames, rechunk=False), [], np.zeros(2, dtype=np.int64)
+        taps = pl.concat(self._frames, rechunk=False)
+        trips = []
+        lone = np.zeros(2, dtype=np.int64)
         repeats = 0
         for share in range(_SHARES):
             given = taps.filter(pl.col("card") % _SHARES == share)
             own = in_order(given)
-            station, time_s, first = own["station"].to_numpy(), own["time_s"].to_numpy(), trip_starts(own)
+            station = own["station"].to_numpy()
+            time_s = own["time_s"].to_numpy()
+            first = trip_starts(own)
             entries = int(given["enters"].sum())
             lone += np.array([entries, given.height - entries]) - len(first)
             repeats += given.height - own.height

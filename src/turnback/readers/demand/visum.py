@@ -44,7 +44,9 @@ def find_visum(table: Table) -> Visum | None:
 def read_visum(matrix: Visum, reading: Reading) -> Trips:
     """Read a matrix. A zone is the station with its name in ``$NAMES``, or else with its number."""
     table, (lines, names) = matrix.table, _parts(matrix.table)
-    skipped, span, factor = int("M" in matrix.options), None, 1.0
+    skipped = int("M" in matrix.options)
+    span = None
+    factor = 1.0
     if "N" not in matrix.options:
         if len(lines) < skipped + 2:
             raise InputError(f"{table.name} ends before its times and its factor. Export it again.")
@@ -78,7 +80,10 @@ def _lines(table: Table) -> Iterator[tuple[int, str]]:
 
 def _parts(table: Table) -> tuple[list[tuple[int, list[str]]], dict[str, str]]:
     """Return the words of each line of data, with its number, and the zones' names."""
-    lines, names, blocks, size = [], {}, 0, 0
+    lines = []
+    names = {}
+    blocks = 0
+    size = 0
     for number, line in _lines(table):
         blocks += line.startswith("$")
         if blocks > 1 and (named := _NAME.match(line)):

@@ -100,7 +100,9 @@ def _through_links(feed: Feed, runs: Sequence[Run]) -> dict[Run, Run]:
     links: dict[Run, Run] = {}
     taken: set[Run] = set()
     for run in sorted(runs, key=_end_s):
-        one, end_s, waiting = run.trip, _end_s(run), leaving[run.trip.stations[-1]]
+        one = run.trip
+        end_s = _end_s(run)
+        waiting = leaving[run.trip.stations[-1]]
         for other in waiting[bisect.bisect_left(waiting, end_s, key=lambda each: each.start_s) :]:
             if (stop_s := other.start_s - end_s) > _LONGEST_STATED_STOP_S:
                 break
@@ -144,7 +146,9 @@ def _turns_back(one: FeedTrip, other: FeedTrip) -> bool:
 
 def _joined(first: Run, second: Run) -> Run:
     """Return two departures as one, which arrives where they meet as the first does and leaves as the second."""
-    one, other, shift_s = first.trip, second.trip, second.shift_s - first.shift_s
+    one = first.trip
+    other = second.trip
+    shift_s = second.shift_s - first.shift_s
     trip = replace(
         one,
         stops=(*one.stops, *other.stops[1:]),

@@ -90,7 +90,9 @@ class TripReader:
         return {self.stops.station(stop) for stop in stops if stop in self.stops}
 
     def _route(self, route: Route) -> list[FeedTrip]:
-        feed, calls, notes = self.feed, self._calls[(route.id,)], self.notes.setdefault(route.id, [])
+        feed = self.feed
+        calls = self._calls[(route.id,)]
+        notes = self.notes.setdefault(route.id, [])
         calls = calls.with_columns(feed.numbers(_CALLS, calls, "stop_sequence")).sort("trip_id", "stop_sequence", ROW)
         calls = calls.filter(~pl.all_horizontal(pl.col(_RULES) == "1"))
         stops, rows = calls["stop_id"].to_list(), calls[ROW].to_numpy()
@@ -107,7 +109,9 @@ class TripReader:
         lengths, ids = runs.struct.field("len").to_numpy(), runs.struct.field("value").to_list()
         spans = {id_: (end - length, end) for id_, length, end in zip(ids, lengths, lengths.cumsum(), strict=True)}
 
-        trips, wrapped, backwards = [], [], []
+        trips = []
+        wrapped = []
+        backwards = []
         call_rows: dict[str, Ints] = {}
         for _, _, id_, service, direction_id, shape, block in about.iter_rows():
             own = np.arange(*spans.get(id_, (0, 0)), dtype=int)

@@ -34,7 +34,9 @@ def find_twins(patterns: Collection[Pattern]) -> dict[Station, Station]:
     """
     stations = list(dict.fromkeys(station for pattern in patterns for station in pattern))
     number, points = {s: i for i, s in enumerate(stations)}, np.array([s.point for s in stations])
-    together, heading, passes = np.eye(len(stations), dtype=bool), np.zeros_like(points), np.zeros(len(stations))
+    together = np.eye(len(stations), dtype=bool)
+    heading = np.zeros_like(points)
+    passes = np.zeros(len(stations))
     for pattern in patterns:
         at = np.array([number[station] for station in pattern])
         together[np.ix_(at, at)] = True

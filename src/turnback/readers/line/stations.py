@@ -136,7 +136,10 @@ class _LineReader:
     """The rows of one line."""
 
     def __init__(self, header: Header, rows: list[Row], names: tuple[str, ...], remarks: Remarks) -> None:
-        self.header, self.rows, self.names, self.remarks = header, rows, names, remarks
+        self.header = header
+        self.rows = rows
+        self.names = names
+        self.remarks = remarks
         self.file = header.table.name
         self.first_run = 0
         """The row of the first section's run time: 1 if each is from the station before."""

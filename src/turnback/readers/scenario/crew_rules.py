@@ -10,7 +10,9 @@ from turnback.readers.spellings.station_names import StationNames
 
 def crew_rules_of(scenario: Scenario) -> CrewRules:
     """Return ``[crew]`` as a model value."""
-    crew, railway, place = scenario.settings.crew, scenario.railway, scenario.document.place("crew.relief")
+    crew = scenario.settings.crew
+    railway = scenario.railway
+    place = scenario.document.place("crew.relief")
     names = StationNames(railway.stations)
     where = f" on line {quote(scenario.line.name)}" if len(railway.courses) == 1 else " on the railway"
     relief = [names.require(name, place, where) for name in crew.relief or ()]

@@ -11,7 +11,9 @@ _TIMES = {"boarding": "boarding", "entry": "gate entry", "exit": "gate exit"}
 
 def standing_guesses(settings: Settings) -> tuple[str, ...]:
     """Return a phrase for each value in ``[guesses]`` that its setting still equals."""
-    guessed, line, trains = settings.guesses, settings.line, settings.trains
+    guessed = settings.guesses
+    line = settings.line
+    trains = settings.trains
     depots = [depot.station for depot in line.depots]
     phrases = []
     if guessed.fleet == trains.fleet:

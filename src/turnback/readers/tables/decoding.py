@@ -36,7 +36,9 @@ def text_chunks(
     encoding = _marked(first) or encoding
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
     remedy = "Save the file as UTF-8" + (f", or name its encoding with {setting}." if setting else ".")
-    undecided, rest, lines = b"", "", 0
+    undecided = b""
+    rest = ""
+    lines = 0
     for block in itertools.chain([first], blocks, [b""]):
         last = not block
         block, undecided = undecided + block, b""

@@ -35,7 +35,9 @@ def separator_of(text: str) -> str:
 
 def delimited_frames(name: str, chunks: Iterable[str], separator: str) -> Iterator[pl.DataFrame]:
     """Yield each chunk's rows, numbered as a spreadsheet would show them."""
-    done, width, open_quote = 0, 1, ""
+    done = 0
+    width = 1
+    open_quote = ""
     for chunk in chunks:
         text, open_quote = open_quote + chunk, ""
         frame = _fast(text, separator, width, done + 1) if len(text) > _SMALL_CHUNK else None

@@ -55,7 +55,9 @@ class NumberReader:
     """Reads one table's numbers. Only those like 1,234 need a decision, which the table's other numbers make."""
 
     def __init__(self, decimal: str | None, usual: str | None, setting: str) -> None:
-        self.decimal, self.usual, self.setting = decimal, usual, setting
+        self.decimal = decimal
+        self.usual = usual
+        self.setting = setting
         self.seen: set[str] = set()
         self.guessed: tuple[str, str] | None = None
 

@@ -42,7 +42,9 @@ class _Sheet:
         if self.inside == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
         elif self.inside == "c":
-            self.kind, self.parts, self.column = attributes.get("t", ""), {}, self.column + 1
+            self.kind = attributes.get("t", "")
+            self.parts = {}
+            self.column += 1
             if reference := re.fullmatch(r"([A-Za-z]{1,3})(\d{1,7})", attributes.get("r", "")):
                 self.column, self.row = column_number(reference[1]), int(reference[2])
         elif self.inside in ("f", "v"):

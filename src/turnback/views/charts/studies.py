@@ -64,7 +64,9 @@ def gaps(trials: Sequence[Trial], seeds: Sequence[int]) -> Chart:
 
 def convergence(trials: Sequence[Trial], optimum: float, by: str) -> Chart:
     """Draw the median and quartiles of the best objective so far, by iteration or by evaluations."""
-    traces, top, last = [], 0.0, 1
+    traces = []
+    top = 0.0
+    last = 1
     for trial, colour, dash in zip(trials, style.SERIES, style.DASHES, strict=False):
         x = trial.evaluations if by == "evaluations" else np.arange(len(trial.evaluations))
         low, median, high = trial.quartiles()

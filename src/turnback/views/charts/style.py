@@ -15,7 +15,13 @@ from turnback.basics.clock import DAY_S, hhmmss
 from turnback.model.line import Line
 
 # From the palette of Okabe and Ito, in an order that alternates dark and light.
-BLUE, ORANGE, BLACK, SKY, RED, GREEN, GREY = "#0072B2", "#E69F00", "#1A1A1A", "#56B4E9", "#D55E00", "#009E73", "#8A8A8A"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+BLACK = "#1A1A1A"
+SKY = "#56B4E9"
+RED = "#D55E00"
+GREEN = "#009E73"
+GREY = "#8A8A8A"
 SERIES = (BLUE, ORANGE, BLACK, SKY, RED, GREEN)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 HEAT = [[0, "#FFFFFF"], [0.25, "#C6DBEF"], [0.6, "#4292C6"], [1, "#08306B"]]
@@ -40,7 +46,9 @@ KINDS = {"full": (BLUE, "solid", 1), "short": (ORANGE, "9px,2px", 1.8), "empty":
 
 CLOCK = {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M:%S", "tickangle": 0, "title": "time of day"}
 
-_LABEL_COLUMNS, _LABEL_LINES, _LINE_PX = 27, 4, 14
+_LABEL_COLUMNS = 27
+_LABEL_LINES = 4
+_LINE_PX = 14
 _TALLEST_PX = 1300
 
 

@@ -33,7 +33,9 @@ def read_grids(sheets: Sequence[Sheet], wanted: Wanted, remarks: Remarks) -> Lis
     """Return the trips, or None if no sheet has a working timetable."""
     if any(map(is_own, sheets)):  # the other sheets of plan.xlsx also have stations and times
         sheets = [sheet for sheet in sheets if is_own(sheet) or "timetable" in fold(sheet.title)]
-    labels, found, said = Labels(wanted), Listing(), Remarks()
+    labels = Labels(wanted)
+    found = Listing()
+    said = Remarks()
     for sheet in sheets:
         every = [Columns(block, said) for block in find_blocks(sheet, labels, wanted.railway)]
         blocks = [columns for columns in every if columns.is_timetable()]

@@ -121,7 +121,9 @@ class _Reader:
     """Reads a sheet with its periods down. Each header begins a table."""
 
     def __init__(self, sheet: Sheet, wanted: Wanted, remarks: Remarks, words: str = "") -> None:
-        self.sheet, self.railway, self.remarks = sheet, wanted.railway, remarks
+        self.sheet = sheet
+        self.railway = wanted.railway
+        self.remarks = remarks
         self.wanted = wanted
         self.labels = Labels(wanted)
         self.routes = [*(course.route for course in self.railway.courses), *wanted.routes]
