@@ -30,8 +30,8 @@ from turnback.readers.settings.schema import DemandSettings
 from turnback.readers.tables.sources import Source
 
 
-def read_counts(sources: Sequence[Source], reading: Reading, seeds: Sequence[Source] = ()) -> Counts:
-    """Read and join the files. `seeds` guide an estimate from entries and exits."""
+def read_counts(sources: Sequence[Source], reading: Reading, prior_ods: Sequence[Source] = ()) -> Counts:
+    """Read and join the files. `prior_ods` guide an estimate from entries and exits."""
     found = with_directions(list(demand_tables(sources, reading)), reading)
     taps = Taps(reading)
     pieces = [replace(piece, file=each.file) for each in found for piece in _read(each, taps, reading)]
@@ -48,8 +48,8 @@ def read_counts(sources: Sequence[Source], reading: Reading, seeds: Sequence[Sou
         at_stations = [replace(piece, direction="") for piece in at_stations]
     trips = [batch for piece in pieces if not piece.gate for batch in piece.batches]
     loads = from_section_loads(trips, pieces[0].table, reading) if trips and not paired else None
-    batches = _estimate(at_stations, reading, seeds) if at_stations else loads or trips
-    if not at_stations and (seeds or reading.settings.mean_trip_km):
+    batches = _estimate(at_stations, reading, prior_ods) if at_stations else loads or trips
+    if not at_stations and (prior_ods or reading.settings.mean_trip_km):
         reading.remarks.warn("The demand is no counts at stations, so demand.seed and mean_trip_km are not used.")
     return Counts(
         tuple(batches),
@@ -102,7 +102,7 @@ def _refuse_mixed(pieces: Sequence[Piece]) -> None:
         )
 
 
-def _estimate(counts: Sequence[Piece], reading: Reading, seeds: Sequence[Source]) -> list[Trips]:
+def _estimate(counts: Sequence[Piece], reading: Reading, prior_ods: Sequence[Source]) -> list[Trips]:
     tables = listing(dict.fromkeys(each.table for each in counts), 3)
     if not any(each.batches for each in counts) and reading.unknown_stations():
         return []
@@ -117,28 +117,30 @@ def _estimate(counts: Sequence[Piece], reading: Reading, seeds: Sequence[Source]
     if len({bool(each.direction) for each in counts}) > 1:
         raise InputError(f"Only some counts in {tables} have a direction. Give one to all of them, or to none.")
     return (
-        from_directions(counts, reading) if counts[0].direction else from_gates(counts, _seed(seeds, reading), reading)
+        from_directions(counts, reading)
+        if counts[0].direction
+        else from_gates(counts, _prior_od(prior_ods, reading), reading)
     )
 
 
-def _seed(sources: Sequence[Source], reading: Reading) -> Counts | None:
+def _prior_od(sources: Sequence[Source], reading: Reading) -> Counts | None:
     if not sources:
         return None
     shared = {
         key: getattr(reading.settings, key) for key in ("file", "aliases", "periods", "date_order", "ignore", "seed")
     }
-    # A seed gives only shares, so it is no matter if its files are of one date.
+    # A prior OD gives only shares, so it is no matter if its files are of one date.
     shared["overlap"] = "add" if len(sources) > 1 else reading.settings.overlap
     own = replace(reading.aside(), settings=DemandSettings.model_construct(**shared))
-    seed = read_counts(sources, own)
-    if seed.estimated or not any(batch.count.any() for batch in seed.batches):
+    prior_od = read_counts(sources, own)
+    if prior_od.estimated or not any(batch.count.any() for batch in prior_od.batches):
         raise InputError(
             f"{sources[0].name} has no trips between known stations, so it cannot be demand.seed. Name an OD.",
             keys=["demand.seed"],
         )
-    if seed.unknown:
+    if prior_od.unknown:
         reading.remarks.warn(
-            f"demand.seed has {counted(seed.unknown_trips, 'trip')} at unknown stations, such as "
-            f"{quote(seed.unknown[0].name)}. They do not guide the estimate."
+            f"demand.seed has {counted(prior_od.unknown_trips, 'trip')} at unknown stations, such as "
+            f"{quote(prior_od.unknown[0].name)}. They do not guide the estimate."
         )
-    return seed
+    return prior_od

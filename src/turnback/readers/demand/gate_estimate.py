@@ -19,11 +19,11 @@ from turnback.readers.demand.pieces import Piece
 from turnback.readers.demand.slices import Slices
 
 _WHOLE_DAY, _ANY_PAIR = 0.05, 0.001
-"""A period's prior is the seed's same period, plus so much of its whole day, and so much spread over every pair."""
+"""A period's prior is the prior OD's same period, plus so much of its whole day, and so much over every pair."""
 _CELLS_AT_ONCE = 2_000_000
 
 
-def from_gates(counts: Sequence[Piece], seed: Counts | None, reading: Reading) -> list[Trips]:
+def from_gates(counts: Sequence[Piece], prior_od: Counts | None, reading: Reading) -> list[Trips]:
     """Fit each period's trips to its entries and exits."""
     slices, remarks = Slices.of([batch for each in counts for batch in each.batches]), reading.remarks
     entries, exits = (
@@ -41,19 +41,19 @@ def from_gates(counts: Sequence[Piece], seed: Counts | None, reading: Reading) -
     bands = slices.bands()
     km, time_s = reading.network.ways_between(stations, reading.settings.transfer_penalty_s)
     prior, mean_km = (time_s > 0).astype(float), reading.settings.mean_trip_km
-    if mean_km and not seed and entries.any():
+    if mean_km and not prior_od and entries.any():
         by_band = (
             np.array([each[bands == band].sum(axis=0) for band in np.unique(bands)]) for each in (entries, exits)
         )
         prior = decaying_prior(next(by_band), next(by_band), km, time_s, mean_km)
-    whole_day = _seed_shares(seed, None, slices, stations, reading) if seed else prior
+    whole_day = _shares_of(prior_od, None, slices, stations, reading) if prior_od else prior
     trips = list[Trips]()
     total_km = 0.0
     missed = 0.0
     for band in np.unique(bands):
         numbers, own = np.flatnonzero(bands == band), prior
-        if seed:
-            same_period = _seed_shares(seed, int(numbers[0]), slices, stations, reading)
+        if prior_od:
+            same_period = _shares_of(prior_od, int(numbers[0]), slices, stations, reading)
             own = prior * (same_period + _WHOLE_DAY * whole_day + _ANY_PAIR / prior.size)
         for part in np.array_split(numbers, min(len(numbers) * own.size // _CELLS_AT_ONCE + 1, len(numbers))):
             cube = fitted(entries[part], exits[part], own)
@@ -61,7 +61,7 @@ def from_gates(counts: Sequence[Piece], seed: Counts | None, reading: Reading) -
             shares = exits[part] / np.maximum(exits[part].sum(axis=1, keepdims=True), 1e-12)
             missed += float((shares * entries[part].sum(axis=1, keepdims=True) - cube.sum(axis=1)).clip(0).sum())
             trips += slices.trips(part, cube, stations)
-    _remark(reading, bool(seed), total_km / (entries.sum() or 1))
+    _remark(reading, bool(prior_od), total_km / (entries.sum() or 1))
     if missed > 0.01 * entries.sum():
         remarks.warn(
             f"No trips can have all these counts: {missed / entries.sum():.1%} of the exits are put elsewhere."
@@ -70,19 +70,19 @@ def from_gates(counts: Sequence[Piece], seed: Counts | None, reading: Reading) -
     return trips
 
 
-def _remark(reading: Reading, seeded: bool, found_km: float) -> None:
+def _remark(reading: Reading, has_prior_od: bool, found_km: float) -> None:
     wanted_km, remarks = reading.settings.mean_trip_km, reading.remarks
-    guide = ", guided by demand.seed" if seeded else ", guided by demand.mean_trip_km" if wanted_km else ""
+    guide = ", guided by demand.seed" if has_prior_od else ", guided by demand.mean_trip_km" if wanted_km else ""
     remarks.assume(
         f"The OD is estimated from entries and exits{guide}. Its mean trip is {found_km:.1f} km. "
         "Riders are taken to leave in the period in which they enter, and at a station of the stations table."
     )
-    if not seeded and not wanted_km:
+    if not has_prior_od and not wanted_km:
         remarks.warn(
             "The OD is estimated from entries and exits alone, as if distance did not matter to riders. Section flows "
             "can then be off by a quarter. Give demand.seed, an OD of any earlier day, or demand.mean_trip_km."
         )
-    elif seeded and wanted_km:
+    elif has_prior_od and wanted_km:
         remarks.warn("demand.seed guides the estimate, so demand.mean_trip_km is not used.")
     elif wanted_km and abs(found_km / wanted_km - 1) > 0.02:
         remarks.warn(
@@ -91,10 +91,10 @@ def _remark(reading: Reading, seeded: bool, found_km: float) -> None:
         )
 
 
-def _seed_shares(seed: Counts, number: int | None, slices: Slices, stations: Ints, reading: Reading) -> Floats:
-    """Return the shares of the seed's trips between some stations: of those in a slice's period, or of all."""
+def _shares_of(prior_od: Counts, number: int | None, slices: Slices, stations: Ints, reading: Reading) -> Floats:
+    """Return the shares of the prior OD's trips between some stations: of those in a slice's period, or of all."""
     trips = np.zeros((len(reading.names.stations),) * 2)
-    for batch in seed.batches:
+    for batch in prior_od.batches:
         count = batch.count
         if number is not None:
             _, start_s, length_s, name = slices.keys[number].tolist()

@@ -137,17 +137,17 @@ class Loader:
         sources = [s for name in settings.demand.file for s in self.find(name, document.place("demand.file"))]
         _refuse_twice(sources, document)
         stations = [network.index[name] for name in _planned_stations(railway)]
-        seeds = [s for name in settings.demand.seed for s in self.find(name, document.place("demand.seed"))]
+        prior_ods = [s for name in settings.demand.seed for s in self.find(name, document.place("demand.seed"))]
         timezone = settings.day.timezone or _timezone_of(self._today_feed(today))
         reading = Reading(settings.demand, names, stations, timezone, Remarks(), network, is_one_chain(railway))
         timetables = self._timetables(today, line, on, document)
-        counts, read = self._read(sources, seeds, reading, timetables)
+        counts, read = self._read(sources, prior_ods, reading, timetables)
         remarks = self.remarks + remarks + about_railway + read
         report_unknown(counts, settings, remarks)
         demand = self._routed(counts, network, settings.demand)
         remark_on_demand(demand, settings, remarks)
         dates = select_dates(settings.demand, counts, document, remarks)
-        everything = [self.source, *line_sources, *sources, *seeds]
+        everything = [self.source, *line_sources, *sources, *prior_ods]
         timetables = timetables.on(dates)
         named = [(s.name, s.path) for s in everything]
         if file := timetables.file:
@@ -251,7 +251,7 @@ class Loader:
         return source
 
     def _read(
-        self, sources: list[Source], seeds: list[Source], reading: Reading, timetables: Timetables
+        self, sources: list[Source], prior_ods: list[Source], reading: Reading, timetables: Timetables
     ) -> tuple[Counts, Remarks]:
         keys = reading.settings.model_dump(exclude=_CHOICE_KEYS)
         key = (keys, reading.names.stations, reading.line_stations, reading.is_chain, reading.timezone)
@@ -261,7 +261,9 @@ class Loader:
         feed = (timetables.file, timetables.wanted.aliases, timetables.wanted.leave_out)
         held = self._counts
         if held is None or held.key != key or held.ways not in (None, ways) or held.feed not in (None, feed):
-            counts, remarks, coded = read_with_codes(partial(read_counts, sources, seeds=seeds), reading, timetables)
+            counts, remarks, coded = read_with_codes(
+                partial(read_counts, sources, prior_ods=prior_ods), reading, timetables
+            )
             held = _HeldCounts(counts, remarks, key, ways if counts.estimated else None, feed if coded else None)
             self._counts = held
         return held.counts, held.remarks

@@ -11,7 +11,7 @@ const ROLES = [
   ["demand", "Demand"],
   ["stations", "The stations"],
   ["sections", "The sections"],
-  ["seed", "A seed for estimating demand"],
+  ["seed", "A prior OD for estimating demand"],
   ["unused", "Not used"],
 ];
 let isUploaded = false;
