@@ -179,12 +179,14 @@ def _worth_if_ended(work: Work, worth: Worth, start: int, node: _Node) -> float:
 
 
 @compiled
-def _branch(work: Work, worth: Worth, spells: _Spells, outlook: _Outlook, node: _Node, best: float) -> list[_Node]:
-    """Return the ways to go on, by driving or riding one more leg, that may beat `best`. The most hopeful is last."""
+def _branch(
+    work: Work, worth: Worth, spells: _Spells, outlook: _Outlook, node: _Node, best: float, stack: list[_Node]
+) -> None:
+    """Stack the ways to go on, by driving or riding one more leg, that may beat `best`. The most hopeful is on top."""
     here = node.step >> 1
     stays = work.following[here] if node.depth else -1
     soonest = work.after_change[here] if node.depth else outlook.start
-    children = [node for _ in range(0)]
+    height = len(stack)
 
     # The driver's own train may go on sooner than any that there is time to change to.
     leg = stays if 0 <= stays < soonest else soonest
@@ -199,19 +201,18 @@ def _branch(work: Work, worth: Worth, spells: _Spells, outlook: _Outlook, node: 
             value = node.value + (worth.legs[leg] if drives else 0.0)
             bound = value + ahead + worth.toll * (work.driving_s - driving_s)
             if driving_s <= work.driving_s and bound > best + _HAIR:
-                _insert(children, _Node(bound, 2 * leg + drives, node.depth + 1, value, driving_s, until_s))
+                _insert(stack, height, _Node(bound, 2 * leg + drives, node.depth + 1, value, driving_s, until_s))
         if not node.depth:
             break
         leg = soonest if leg < soonest else work.later[leg]
-    return children
 
 
 @compiled
-def _insert(nodes: list[_Node], node: _Node) -> None:
-    """Keep nodes in order of their bounds, with a new one before its equals."""
+def _insert(nodes: list[_Node], height: int, node: _Node) -> None:
+    """Keep the nodes above a height in order of their bounds, with a new one before its equals."""
     i = len(nodes)
     nodes.append(node)
-    while i and nodes[i - 1].bound >= node.bound:
+    while i > height and nodes[i - 1].bound >= node.bound:
         nodes[i] = nodes[i - 1]
         i -= 1
     nodes[i] = node
@@ -256,7 +257,7 @@ def _search(
                     best = total
                     best_depth = node.depth
                     best_path[:best_depth] = path[:best_depth]
-            stack.extend(_branch(work, worth, spells, outlook, node, best))
+            _branch(work, worth, spells, outlook, node, best, stack)
 
         most = max(most, best)
         for node in stack:
