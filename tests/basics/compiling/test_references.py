@@ -73,6 +73,25 @@ def test_tuples_are_made_nested_and_handed_back_and_leave_nothing_behind(compile
     assert (blocks_in_use(), sys.getrefcount(given.table), sys.getrefcount(given.inner.values)) == before
 
 
+def test_a_tuple_from_python_that_is_handed_back_is_not_freed_twice(compiled, blocks_in_use):
+    """Numba lets go of the arguments before it hands the result back."""
+
+    @compiled
+    def again(outer):
+        return outer, outer.inner, Outer(outer.inner, outer.table[1:])
+
+    given = Outer(Inner(np.arange(3.0), 0, False), np.eye(2))
+    again(given)
+    before = blocks_in_use(), sys.getrefcount(given), sys.getrefcount(given.inner), sys.getrefcount(given.table)
+    for _ in range(3):
+        outer, inner, rebuilt = again(given)
+        assert outer is given and inner is given.inner and rebuilt.inner is given.inner
+        assert rebuilt.table.tolist() == [[0, 1]]
+    del outer, inner, rebuilt
+    after = blocks_in_use(), sys.getrefcount(given), sys.getrefcount(given.inner), sys.getrefcount(given.table)
+    assert after == before
+
+
 def test_an_array_in_a_tuple_is_changed_in_place(compiled):
     @compiling.compiled_in_place
     def mark(outer):

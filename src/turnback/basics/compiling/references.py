@@ -100,6 +100,11 @@ def _typed(context: Any, builder: Any, reference: Reference, address: Any) -> An
     return builder.bitcast(address, context.get_value_type(reference.contents).as_pointer())
 
 
+def _with_object(context: Any, reference: Reference) -> Any:
+    """Return how a tuple from Python lies at its address: its fields, and then the object that they came from."""
+    return ir.LiteralStructType([context.get_value_type(reference.contents), context.get_value_type(types.pyobject)])
+
+
 def _new(context: Any, builder: Any, signature: Any, fields: Sequence[Any]) -> Any:
     """Put a tuple on the heap. It holds its fields until its own last reference is gone."""
     reference = signature.return_type
@@ -132,7 +137,10 @@ def _from_python(reference: Reference, value: Any, call: Any) -> NativeValue:
     call.builder.function.attributes.add("noinline")
     call.builder.function.attributes.add("optnone")
     contents = call.unbox(reference.contents, value)
-    address = cgutils.alloca_once_value(call.builder, contents.value)
+    whole = cgutils.alloca_once(call.builder, _with_object(call.context, reference))
+    address = cgutils.gep_inbounds(call.builder, whole, 0, 0)
+    call.builder.store(contents.value, address)
+    call.builder.store(value, cgutils.gep_inbounds(call.builder, whole, 0, 1))
 
     def release() -> None:
         if contents.cleanup:
@@ -146,13 +154,28 @@ def _from_python(reference: Reference, value: Any, call: Any) -> NativeValue:
 
 @box(Reference)  # type: ignore[untyped-decorator]
 def _to_python(reference: Reference, words: Any, call: Any) -> Any:
-    context, builder = call.context, call.builder
-    contents = builder.load(_typed(context, builder, reference, builder.extract_value(words, 1)))
-    # Numba's boxing uses up a reference to what it is given.
-    context.nrt.incref(builder, reference.contents, contents)
-    value = call.box(reference.contents, contents)
-    context.nrt.decref(builder, reference, words)
-    return value
+    """Hand a tuple back. One that came from Python goes back as the object that it was.
+
+    Numba has let go of the arguments by now, and with them of that tuple's fields, which must not be touched again.
+    """
+    context = call.context
+    builder = call.builder
+    count = builder.extract_value(words, 0)
+    address = builder.extract_value(words, 1)
+    result = cgutils.alloca_once(builder, call.pyapi.pyobj)
+    with builder.if_else(cgutils.is_null(builder, count)) as (from_python, made_here):
+        with from_python:
+            whole = builder.bitcast(address, _with_object(context, reference).as_pointer())
+            given = builder.load(cgutils.gep_inbounds(builder, whole, 0, 1))
+            call.pyapi.incref(given)
+            builder.store(given, result)
+        with made_here:
+            contents = builder.load(_typed(context, builder, reference, address))
+            # Numba's boxing uses up a reference to what it is given.
+            context.nrt.incref(builder, reference.contents, contents)
+            builder.store(call.box(reference.contents, contents), result)
+            context.nrt.decref(builder, reference, words)
+    return builder.load(result)
 
 
 @infer_getattr
