@@ -10,7 +10,7 @@ from tests.railways import trip as run
 from turnback.basics import limits
 from turnback.basics.progress import silent
 from turnback.schedule.crew import cutting, narrowing
-from turnback.schedule.crew.covering import Cover, approach
+from turnback.schedule.crew.covering import Cover, primal_dual
 from turnback.schedule.crew.legs import legs_of
 from turnback.schedule.crew.parameters import Proving
 from turnback.schedule.crew.planner import plan_crew
@@ -126,7 +126,7 @@ def test_the_first_order_method_agrees_with_highs():
     cover = Cover(rng.uniform(1, 1.2, 300), duty.copy(), leg.copy(), rng.random(40) < 0.8)
     shares, duals = np.zeros(300), np.zeros(40)
     for _ in range(20):
-        shares, duals = approach(cover, shares, duals, 300)
+        shares, duals = primal_dual(cover, shares, duals, 300)
     assert [shares @ cover.costs, duals.sum()] == pytest.approx([Solver(cover.program()).solve()] * 2, rel=1e-3)
 
 

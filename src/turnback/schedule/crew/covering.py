@@ -10,8 +10,9 @@ import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
 from turnback.basics.compiled import compiled
-from turnback.schedule.crew.legs import Steps, Work
+from turnback.schedule.crew.legs import LegGraph
 from turnback.schedule.crew.parameters import PARAMETERS
+from turnback.schedule.crew.steps import Steps, is_drive, leg_of
 from turnback.schedule.linear_program import Program
 
 UNDRIVEN = 3.0
@@ -44,18 +45,25 @@ class Cover(NamedTuple):
         return program
 
 
-def cover_of(work: Work, wage: float, duties: Sequence[Steps]) -> Cover:
+def fixed_cost(graph: LegGraph, wage: float) -> float:
+    """Return what a duty costs before its first departure: 1, and the `wage` for signing on and off."""
+    return 1 + wage * 2 * graph.sign_s
+
+
+def cover_of(graph: LegGraph, wage: float, duties: Sequence[Steps]) -> Cover:
     """Return the cover of all legs by duties that cost 1 each, and a `wage` for each paid second."""
     steps = np.fromiter(itertools.chain(*duties), int)
     sizes = np.fromiter(map(len, duties), int)
     ends = sizes.cumsum()
-    drives = steps & 1 == 1
-    paid_s = work.end_s[steps[ends - 1] >> 1] - work.start_s[steps[ends - sizes] >> 1] + 2 * work.sign_s
-    return Cover(1 + wage * paid_s, np.repeat(np.arange(len(duties)), sizes)[drives], steps[drives] >> 1, work.ridable)
+    legs = leg_of(steps)
+    drives = is_drive(steps)
+    paid_s = graph.end_s[legs[ends - 1]] - graph.start_s[legs[ends - sizes]] + 2 * graph.sign_s
+    duty = np.repeat(np.arange(len(duties)), sizes)
+    return Cover(1 + wage * paid_s, duty[drives], legs[drives], graph.ridable)
 
 
 @compiled
-def approach(cover: Cover, shares: Floats, duals: Floats, steps: int) -> tuple[Floats, Floats]:
+def primal_dual(cover: Cover, shares: Floats, duals: Floats, steps: int) -> tuple[Floats, Floats]:
     """Move shares and duals towards the optimum by the primal-dual hybrid gradient, reflected, with Halpern's anchor.
 
     Each round of column generation starts from the last one's answer. So a few hundred steps do what takes the simplex
@@ -67,8 +75,10 @@ def approach(cover: Cover, shares: Floats, duals: Floats, steps: int) -> tuple[F
     dual_step = 1 / _BALANCE / np.maximum(np.bincount(cover.leg, minlength=len(duals)), 1)
     least = np.where(cover.ridable, 0.0, -UNDRIVEN)
     # As in the method's papers, x are the shares and y the duals. The new ones are a step's, before it is reflected.
-    x, new_x = shares.copy(), shares.copy()
-    y, new_y = duals.copy(), duals.copy()
+    x = shares.copy()
+    y = duals.copy()
+    new_x = shares.copy()
+    new_y = duals.copy()
     covered = np.zeros(len(duals))
     for step in range(steps):
         anchor = 1 / (step + 2)

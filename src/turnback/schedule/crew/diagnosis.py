@@ -14,9 +14,10 @@ from turnback.basics.text import counted, listing
 from turnback.model.crew_rules import CrewRules
 from turnback.model.railway import Railway
 from turnback.schedule.crew.effort import WHOLE_EFFORT, effort
-from turnback.schedule.crew.legs import Leg, Steps, Work, driven, legs_of, work_of
+from turnback.schedule.crew.legs import Leg, LegGraph, graph_of, legs_of
 from turnback.schedule.crew.parameters import PARAMETERS
-from turnback.schedule.crew.pricing import Worth, best_duties
+from turnback.schedule.crew.pricing import Prices, best_duties
+from turnback.schedule.crew.steps import Steps, driven
 from turnback.solve.diagnosis import Diagnosis, Remedy, least_steps
 from turnback.timetable.trip import Trip
 
@@ -25,15 +26,15 @@ _REMEDY_EFFORT = 2 * WHOLE_EFFORT
 """The most effort of rules that are tried as a remedy. That takes dozens of searches, where duties take hundreds."""
 
 
-def first_duties(work: Work) -> tuple[list[Steps], list[int]]:
+def first_duties(graph: LegGraph) -> tuple[list[Steps], list[int]]:
     """Return duties that drive as many legs as any can, some of them often, and the legs that none drives."""
     duties = list[Steps]()
-    wanted = np.ones(len(work.start_s))
+    wanted = np.ones(len(graph.start_s))  # so a duty is worth over a half if it drives any leg that none has yet
     for nodes in PARAMETERS.first_nodes:
-        while wanted.any() and (found := best_duties(work, Worth(wanted), 0.5, nodes)).duties:
+        while wanted.any() and (found := best_duties(graph, Prices(wanted), 0.5, nodes)).duties:
             duties += found.duties
             wanted[list(itertools.chain(*map(driven, found.duties)))] = 0
-        if not wanted.any() or found.whole:
+        if not wanted.any() or found.is_complete:
             break
     return duties, np.flatnonzero(wanted).tolist()
 
@@ -42,7 +43,7 @@ def stranded(trips: Sequence[Trip], rules: CrewRules) -> list[Leg]:
     """Return the legs that start or end at no relief station, or else those that no duty can drive."""
     legs = legs_of(trips, rules.relief)
     astray = [leg for leg in legs if not {leg.origin, leg.destination} <= rules.relief]
-    return astray or [legs[k] for k in first_duties(work_of(legs, rules))[1]]
+    return astray or [legs[k] for k in first_duties(graph_of(legs, rules))[1]]
 
 
 def no_duties(railway: Railway, trips: Sequence[Trip], rules: CrewRules, legs: Sequence[Leg]) -> Diagnosis:

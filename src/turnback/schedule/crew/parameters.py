@@ -10,11 +10,11 @@ class Generating(NamedTuple):
 
     nodes: int = 100
     """The most nodes that pricing looks at, for each round."""
-    steadying: float = 0.6
+    smoothing: float = 0.6
     """The weight of the earlier duals in the running mean that pricing uses."""
-    rounds_a_toll: int = 8
-    """Where pricing is cut short, its toll is chosen afresh once in so many rounds."""
-    toll_steps: int = 200
+    rounds_a_multiplier: int = 8
+    """Where pricing is cut short, its multiplier on driving is chosen afresh once in so many rounds."""
+    multiplier_steps: int = 200
     """It is found to within one part in so many of its range."""
     new_per_leg: int = 4
     """A new duty is passed over if its legs are, on average, in so many of the round's better ones."""

@@ -13,8 +13,10 @@ from turnback.model.crew_rules import CrewRules
 from turnback.model.railway import Railway
 from turnback.schedule.crew.cutting import cut_duties
 from turnback.schedule.crew.diagnosis import described, first_duties, no_duties, stranded
-from turnback.schedule.crew.legs import Steps, legs_of, named_duties, work_of
+from turnback.schedule.crew.duties import named_duties
+from turnback.schedule.crew.legs import graph_of, legs_of
 from turnback.schedule.crew.narrowing import Part, parts_of
+from turnback.schedule.crew.steps import Steps, is_drive, leg_of, step_of
 from turnback.solve.diagnosis import Diagnosis
 from turnback.timetable.crew_checker import crew_faults
 from turnback.timetable.crew_duty import Crew
@@ -43,17 +45,19 @@ def plan_crew(railway: Railway, trips: Sequence[Trip], rules: CrewRules, progres
     proven = True
     for done, (part, group) in enumerate(searches):
         legs = legs_of(group, part.relief)
-        work = work_of(legs, rules)
-        cut = cut_duties(work, first_duties(work)[0], _as_one_of(progress, done, len(searches)))
-        if cut.undriven:
+        graph = graph_of(legs, rules)
+        first, _ = first_duties(graph)
+        solution = cut_duties(graph, first, _as_one_of(progress, done, len(searches)))
+        if solution.undriven:
             return Diagnosis(
-                f"No duties were found that drive {described(railway, legs[cut.undriven[0]])} as well as the rest. Its "
-                "driver needs a train to ride to or from it. Set crew.sign_off_anywhere = true, or raise "
+                f"No duties were found that drive {described(railway, legs[solution.undriven[0]])} as well as the "
+                "rest. Its driver needs a train to ride to or from it. Set crew.sign_off_anywhere = true, or raise "
                 "crew.max_duty_min."
             )
-        chosen += [tuple(2 * number[legs[step >> 1]] + (step & 1) for step in duty) for duty in cut.duties]
-        bound += cut.lower_bound if part.bound is None else 0
-        proven = proven and cut.proven and part.bound is None
+        for duty in solution.duties:
+            chosen.append(tuple(step_of(number[legs[leg_of(step)]], is_drive(step)) for step in duty))
+        bound += solution.lower_bound if part.bound is None else 0
+        proven = proven and solution.proven and part.bound is None
     duties = named_duties(every_leg, chosen, rules)
     if faults := crew_faults(railway, trips, duties, rules):
         reason = f"The duties fail their own check, which is a bug in Turnback: {faults[0].message}"
