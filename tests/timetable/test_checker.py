@@ -8,6 +8,7 @@ import pytest
 from turnback.model.line import Depot, Line
 from turnback.model.problem import Rules
 from turnback.timetable.checker import find_faults
+from turnback.timetable.fault import OvernightFault
 from turnback.timetable.standards import missed_standards
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip
@@ -172,3 +173,10 @@ def test_the_last_trains_meet_the_next_days_first(leaves_s, expected):
     """At 00:21:40 the three trains are all out again, so the late one must be in by then."""
     night = [trip("1", "out", "empty", 0, 3, 80_000), trip("1", "late", "empty", 3, 0, 86_400 + leaves_s)]
     assert rules_broken(more=night) == expected
+    assert all(isinstance(fault, OvernightFault) for fault in find_faults(Timetable(LINE, (*GOOD, *night)), RULES, 3))
+
+
+def test_a_fault_by_day_is_no_overnight_one_whatever_its_trips_are_called():
+    too_close = trip("3", "s of the night before", "short", 0, 2, 1100)
+    (fault,) = find_faults(Timetable(LINE, (*GOOD[:4], too_close, GOOD[5])), RULES, 3)
+    assert fault.rule == "min_headway" and not isinstance(fault, OvernightFault)

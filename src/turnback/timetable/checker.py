@@ -14,7 +14,7 @@ from turnback.model.railway import Railway
 from turnback.timetable.chaining import link_s
 from turnback.timetable.conflicts import conflicts, still_out_next_day
 from turnback.timetable.empty_runs import Block, by_pool
-from turnback.timetable.fault import HAIR_S, Fault
+from turnback.timetable.fault import HAIR_S, Fault, OvernightFault
 from turnback.timetable.feed_turns import real_turn_s
 from turnback.timetable.routing import route_faults
 from turnback.timetable.running import LONGEST_STAND_S, trains_needed
@@ -73,7 +73,8 @@ def not_checked(timetable: Timetable) -> list[str]:
 def _out_at_once(trips: Sequence[Trip], fleet: int) -> Iterator[Fault]:
     most, when = _fullest([move for trip in trips for move in ((trip.departures[0], 1), (trip.arrivals[-1], -1))])
     if most > fleet:
-        yield Fault("fleet", f"{most} trains are out at {when}, with those of the night before; the fleet is {fleet}.")
+        message = f"{most} trains are out at {when}, with those of the night before; the fleet is {fleet}."
+        yield OvernightFault("fleet", message)
 
 
 def _route(trip: Trip, railway: Railway) -> Iterator[Fault]:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from turnback.basics.clock import DAY_S, hhmmss
 from turnback.basics.text import listing
 from turnback.model.railway import Link, Railway, Track
-from turnback.timetable.fault import HAIR_S, Fault
+from turnback.timetable.fault import HAIR_S, Fault, OvernightFault
 from turnback.timetable.passing import through_every_station
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import Trip
@@ -35,6 +35,7 @@ class Passage(NamedTuple):
     until_s: int
     name: str
     is_planned: bool
+    is_last_nights: bool
     came: Link | None = None
 
 
@@ -51,7 +52,8 @@ class Traffic(NamedTuple):
 
 def conflicts(timetable: Timetable, min_headway_s: float) -> list[Fault]:
     """Return the conflicts that a planned route's train is in. The same trips are reported once for each rule."""
-    railway, found = timetable.railway, dict[tuple[str, ...], Fault]()
+    railway = timetable.railway
+    found = dict[tuple[str, ...], Fault]()
     for link, traffic in _traffic(railway, timetable.given, timetable.others, min_headway_s).items():
         track = railway.tracks.get(link, Track())
         least_s = min_headway_s if track.least_headway_s is None else track.least_headway_s
@@ -106,14 +108,15 @@ def _traffic(
     found: dict[Link, Traffic] = defaultdict(lambda: Traffic([], []))
     first_s = min((trip.departures[0] for trip in (*planned, *others)), default=0)
     for trips, is_planned in ((planned, True), (others, False)):
-        for given in (*still_out_next_day(trips, first_s, min_headway_s), *trips):
-            trip, came = through_every_station(railway, given), None
+        last_nights = still_out_next_day(trips, first_s, min_headway_s)
+        for number, given in enumerate((*last_nights, *trips)):
+            trip = through_every_station(railway, given)
+            whose = trip.name, is_planned, number < len(last_nights)
+            came = None
             for i, link in enumerate(itertools.pairwise(trip.stations)):
-                found[link].running.append(Passage(trip.departures[i], trip.arrivals[i + 1], trip.name, is_planned))
+                found[link].running.append(Passage(trip.departures[i], trip.arrivals[i + 1], *whose))
                 if came:
-                    found[link].calling.append(
-                        Passage(trip.arrivals[i], trip.departures[i], trip.name, is_planned, came)
-                    )
+                    found[link].calling.append(Passage(trip.arrivals[i], trip.departures[i], *whose, came))
                 came = link
     return {link: Traffic(*map(sorted, traffic)) for link, traffic in found.items() if link in railway.sections}
 
@@ -180,15 +183,16 @@ def _faults(railway: Railway, link: Link, clash: Clash, least_s: float) -> Itera
     where = f"{place} at {hhmmss(last.from_s)}"
     overtakes = last.until_s < first.until_s
     trips = tuple(passage.name for passage in clash)
+    fault = OvernightFault if any(passage.is_last_nights for passage in clash) else Fault
     if len(clash) > 2:
         names = listing(trips, len(clash))
         is_in_order = all(one.until_s <= other.until_s for one, other in itertools.pairwise(clash))
         message = f"Trips {names} each need a track {where}, at {least_s:g} s apart; there are {len(clash) - 1}."
-        yield Fault("min_headway" if is_in_order else "overtaking", message, trips)
+        yield fault("min_headway" if is_in_order else "overtaking", message, trips)
         return
     if overtakes:
         when = f"{place} at {hhmmss(last.until_s)}" if last.came else where
-        yield Fault("overtaking", f"Trip {last.name} overtakes {first.name} {when}.", trips)
+        yield fault("overtaking", f"Trip {last.name} overtakes {first.name} {when}.", trips)
     gap_s = last.from_s - first.from_s
     if not last.came:
         gap_s = min(gap_s, abs(last.until_s - first.until_s))
@@ -199,4 +203,4 @@ def _faults(railway: Railway, link: Link, clash: Clash, least_s: float) -> Itera
         message = (
             f"Trips {first.name} and {last.name} are {gap_s} s apart {where}{joining}; the least is {least_s:g} s."
         )
-        yield Fault("min_headway", message, trips)
+        yield fault("min_headway", message, trips)

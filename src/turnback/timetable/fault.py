@@ -18,6 +18,10 @@ class Fault:
     """The trips that break it. A rule of the whole day, such as the fleet, has none."""
 
 
+class OvernightFault(Fault):
+    """A fault between a day's last trains and the next day's first."""
+
+
 def by_rule(faults: Iterable[Fault]) -> dict[str, list[Fault]]:
     """Group faults by their rule, the rule with most first."""
     groups: dict[str, list[Fault]] = {}

@@ -10,6 +10,7 @@ from functools import cached_property
 from turnback.basics.clock import DAY_S
 from turnback.model.day import Day
 from turnback.schedule.replan.empty_runs import night_runs
+from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.schedule.replan.situation import Situation
 from turnback.schedule.replan.tactics import Dial, Tactics
 from turnback.schedule.replan.timing import Timing, timing_of
@@ -17,7 +18,7 @@ from turnback.schedule.replan.trips import trips_of, unused_name
 from turnback.timetable.chaining import chain_trips
 from turnback.timetable.checker import find_faults
 from turnback.timetable.disruption import Changed, mean_ride_h, score_changed
-from turnback.timetable.fault import Fault
+from turnback.timetable.fault import Fault, OvernightFault
 from turnback.timetable.giving_up import has_way_round, without_giving_up
 from turnback.timetable.incident import Incident, incident_faults
 from turnback.timetable.layovers import has_layovers, with_usual_ends, without_layovers
@@ -104,7 +105,7 @@ class BadDay:
         new = plan.timetable
         faults = [fault for fault in self._checked(new) if fault.rule not in self._waived]
         if self.runs_into_next_day:
-            faults = [fault for fault in faults if "the night before" not in fault.message]
+            faults = [fault for fault in faults if not isinstance(fault, OvernightFault)]
         before = (*old.trips, *old.others)
         after = (*new.trips, *new.others)
         return faults + incident_faults(old.railway, before, after, *self.incidents)
@@ -114,7 +115,7 @@ class BadDay:
         """Whether trains that an incident holds may still be out when the next day's first leaves."""
         longest_s = max(trip.arrivals[-1] - trip.departures[0] for trip in self.timetable.trips)
         first_s = min(trip.departures[0] for trip in self.timetable.trips)
-        return self.situation.obstacles.over_s + 3 * longest_s > first_s + DAY_S
+        return self.situation.obstacles.over_s + PARAMETERS.running.trips_to_clear * longest_s > first_s + DAY_S
 
     @cached_property
     def old_faults(self) -> list[Fault]:
@@ -145,7 +146,7 @@ class BadDay:
         if timing.trains is None:
             return None
         old = self.timetable
-        railway = self.timetable.railway
+        railway = old.railway
         names = {trip.name for trip in (*old.trips, *old.others)}
         parts, added = trips_of(railway, timing.trains, names)
         if (times := (frozenset([*parts, *added]), timing.is_exact)) in self._by_times:

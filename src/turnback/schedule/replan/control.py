@@ -31,7 +31,9 @@ class Control:
         self.situation = situation
         self.tactics = tactics
         self.signals = signals
-        self.workers: dict[Block, list[Train | None]] = {d: [train] * len(d.calls) for d, train in trains.items()}
+        self.workers: dict[Block, list[Train | None]] = {
+            block: [train] * len(block.calls) for block, train in trains.items()
+        }
         self.turnbacks = {call.station for call in situation.obstacles.approaches}
         self.asked: set[str | int] = set()
         """The dials of the tactics that could have made a difference."""
@@ -175,7 +177,8 @@ class Control:
 
     def _expected_s(self, train: Train, call: Call) -> float:
         """Return when the train that has a call will leave it, at the earliest."""
-        here, time_s = train.call, train.leaves_s
+        here = train.call
+        time_s = train.leaves_s
         if here is None or here.block is not call.block or here.index > call.index:
             return call.departs_s
         assert call.block

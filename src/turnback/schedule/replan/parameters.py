@@ -26,6 +26,24 @@ class Waits(NamedTuple):
     """An empty run is allowed so many times its least time, since it follows trains that stop."""
 
 
+class Running(NamedTuple):
+    """When a run of all the trains ends."""
+
+    memory_s: int = 600
+    """Longer than any headway: what trains did this long ago holds up no other."""
+    trains_seen_ahead: int = 40
+    """How far along a queue a train looks. On a ring a queue may have no head."""
+    tries_a_second: int = 8
+    """A train that has tried so often to move within one second waits for the next."""
+    moves_a_call: int = 30
+    moves_besides: int = 100_000
+    """A day that takes more moves than these together has trains that wait for each other for ever."""
+    after_service_s: int = 6 * HOUR_S
+    """A train with no work stops looking for some this long after the last trip, or the incident."""
+    trips_to_clear: int = 3
+    """Trains that an incident held may be out for so many times the longest trip after it ends."""
+
+
 class Prices(NamedTuple):
     """What counts beside riders' time. All but the first three are in orders."""
 
@@ -36,6 +54,7 @@ class Prices(NamedTuple):
     order_s: float = 60
     """and at least this wait for the riders of an average trip."""
     hour_not_on_time: float = 1.0
+    """For each hour from the incident until the service is back on time."""
     later_than_plain: float = 20.0
     """For being back on time later than the plain rule at all."""
     few_orders: int = 10
@@ -61,6 +80,7 @@ class Parameters(NamedTuple):
     """All that tunes a replan."""
 
     waits: Waits = Waits()
+    running: Running = Running()
     prices: Prices = Prices()
     effort: Effort = Effort()
 

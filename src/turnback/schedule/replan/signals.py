@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 
 from turnback.model.railway import Link
 from turnback.schedule.replan.blocks import Call
+from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.schedule.replan.situation import Situation, Stand
 from turnback.schedule.replan.trains import CALLING, ENDING, RUNNING, Train
 
-_TRAINS_SEEN_AHEAD = 40
-"""How far along a queue a train looks. On a ring a queue may have no head."""
+_TRAINS_SEEN_AHEAD = PARAMETERS.running.trains_seen_ahead
 
 _Passage = tuple[int, int | None]
 """When a train passed a point, and when it was published to, unless its run was added."""

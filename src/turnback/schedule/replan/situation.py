@@ -8,11 +8,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache, partial
 
-from turnback.basics.clock import HOUR_S
 from turnback.model.deadheads import deadhead
 from turnback.model.railway import Link, Railway, Track
 from turnback.schedule.replan.blocks import Block, Call, Group, block_of, joined_blocks
 from turnback.schedule.replan.obstacles import Obstacles
+from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.timetable.incident import Incident
 from turnback.timetable.timetable import Timetable
 from turnback.timetable.trip import blocks_of
@@ -42,7 +42,8 @@ class Situation:
         self.blocks = [*planned, *(block_of(railway, trips, is_feed=True, is_planned=False) for trips in fixed)]
         self.obstacles = Obstacles(railway, self.blocks, incidents)
         self.names = {trip.train for trip in (*timetable.trips, *timetable.others)} | self.withdrawn.keys()
-        self.ends_s = max(self.obstacles.over_s, *(block.calls[-1].departs_s for block in self.blocks)) + 6 * HOUR_S
+        last_s = max(self.obstacles.over_s, *(block.calls[-1].departs_s for block in self.blocks))
+        self.ends_s = last_s + PARAMETERS.running.after_service_s
         """By when every train should long have been in its depot."""
 
         tracks = {link: railway.tracks.get(link, Track()) for link in railway.sections}
@@ -145,7 +146,8 @@ def _platforms(railway: Railway) -> tuple[dict[Link, int], dict[Link, int]]:
     before = {link: next(numbers) for link in railway.sections}
     for came, onward in railway.onward.items():
         for goes in onward:
-            kept, dropped = after[came], before[goes]
+            kept = after[came]
+            dropped = before[goes]
             for platforms in (after, before):
                 platforms.update({link: kept for link, number in platforms.items() if number == dropped})
     return after, before

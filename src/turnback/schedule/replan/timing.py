@@ -21,11 +21,7 @@ from turnback.schedule.replan.trains import CALLING, ENDING, FOR_EVER_S, RUNNING
 from turnback.timetable.disruption import ON_TIME_S
 
 _WAITS = PARAMETERS.waits
-_MEMORY_S = 600
-"""Longer than any headway: what trains did this long ago holds up no other."""
-_TRIES_A_SECOND = 8
-_MOST_MOVES_A_CALL = 30
-"""A day that takes more moves than this has trains that wait for each other for ever."""
+_RUNNING = PARAMETERS.running
 
 
 class Timing(NamedTuple):
@@ -46,11 +42,12 @@ def timing_of(situation: Situation, tactics: Tactics, rough_until_s: float | Non
     """
     day = _Day(situation, tactics)
     slack_s = 0 if rough_until_s is None else ON_TIME_S
-    most_moves = _MOST_MOVES_A_CALL * sum(len(block.calls) for block in situation.blocks) + 100_000
+    calls = sum(len(block.calls) for block in situation.blocks)
+    most_moves = _RUNNING.moves_a_call * calls + _RUNNING.moves_besides
     time_s = situation.obstacles.over_s
     is_exact = True
     while day.queue and day.moves < most_moves and time_s <= (rough_until_s or math.inf):
-        time_s = max(time_s + _MEMORY_S // 2, day.queue[0][0])
+        time_s = max(time_s + _RUNNING.memory_s // 2, day.queue[0][0])
         day.run_until(time_s)
         if day.is_back_to_normal(time_s, slack_s):
             is_exact = day.is_back_to_normal(time_s, 0)
@@ -59,6 +56,8 @@ def timing_of(situation: Situation, tactics: Tactics, rough_until_s: float | Non
 
 
 class _Day:
+    """A discrete-event simulation of all the trains."""
+
     def __init__(self, situation: Situation, tactics: Tactics) -> None:
         self.situation = situation
         self.tactics = tactics
@@ -73,6 +72,7 @@ class _Day:
         self.control = Control(situation, tactics, self.signals, working)
         self.turns = itertools.count()
         self.queue = [(train.wakes_s, next(self.turns), train, 0) for train in self.trains]
+        """A heap of when each train next tries to move, its turn within that second, the train, and its tries."""
         self.moves = 0
 
     def run_until(self, until_s: int) -> None:
@@ -90,8 +90,12 @@ class _Day:
                 wakes_s = self._start(train, time_s)
             if wakes_s > time_s:
                 tries = 0
-            else:  # it goes again in this second, after the others; unless they all just wait for each other
-                wakes_s, tries = (time_s, tries + 1) if tries < _TRIES_A_SECOND else (time_s + 1, 0)
+            elif tries < _RUNNING.tries_a_second:  # it goes again in this second, after the others
+                wakes_s = time_s
+                tries += 1
+            else:  # they all just wait for each other
+                wakes_s = time_s + 1
+                tries = 0
             train.wakes_s = wakes_s
             if wakes_s < FOR_EVER_S:
                 heapq.heapreplace(queue, (wakes_s, next(self.turns), train, tries))
@@ -106,7 +110,7 @@ class _Day:
                     return False
             elif train.call.block is None or train.leaves_s > train.call.departs_s + slack_s:
                 return False
-            if any(_was_late(piece, time_s - _MEMORY_S, slack_s) for piece in train.pieces[-2:]):
+            if any(_was_late(piece, time_s - _RUNNING.memory_s, slack_s) for piece in train.pieces[-2:]):
                 return False
         return self.control.is_settled(time_s)
 
@@ -146,7 +150,7 @@ class _Day:
 
     def _train_before_incident(self, block: Block) -> Train:
         """Return a block's train, standing before the first trip that can still matter."""
-        done = [start for start in block.starts if start.trip.departures[-1] < self.situation.now_s - _MEMORY_S]
+        done = [start for start in block.starts if start.trip.departures[-1] < self.situation.now_s - _RUNNING.memory_s]
         call = block.starts[len(done)] if len(done) < len(block.starts) else None
         train = Train(block.calls[0].trip.train, block.group, block.calls[0].station, block.is_feed, call)
         train.kept = [(start.trip.train, start.trip) for start in done]
@@ -168,11 +172,10 @@ class _Day:
         """Bring a standing train to the platform, once it has work and could soon leave."""
         now_s = self.situation.now_s
         if train.call and train.call.arrives_s < now_s:
-            return (
-                self._take_platform(train, train.call, time_s)
-                if time_s >= train.call.arrives_s
-                else train.call.arrives_s
-            )
+            # What was to happen before the incident happens as published.
+            if time_s < train.call.arrives_s:
+                return train.call.arrives_s
+            return self._take_platform(train, train.call, time_s)
         if time_s < now_s:
             return now_s
         call = train.call = self.control.work_for(train, time_s)
@@ -313,7 +316,8 @@ class _Day:
     def _leave_platform(self, train: Train, end: Call, following: Call | None, time_s: int) -> None:
         self.signals.note_end(train, end)
         train.pieces[-1].departures.append(time_s)
-        train.state, train.call = STANDING, following
+        train.state = STANDING
+        train.call = following
         if following:
             ready_s = math.ceil(self.control.ready_s(train, following))
             train.leaves_s = max(ready_s + following.dwell_s, following.departs_s)
