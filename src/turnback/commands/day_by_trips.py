@@ -21,11 +21,12 @@ from turnback.model.day import Day
 from turnback.readers.scenario.scenario import Scenario
 from turnback.schedule.hourly.period_grid import PeriodGrid, period_edges
 from turnback.schedule.hourly.planner import plan_paired
-from turnback.schedule.trips.advice import CROWDED, fleet_for_crowds
+from turnback.schedule.trips.advice import fleet_for_crowds
 from turnback.schedule.trips.best_day import BUILT_AHEAD, Planned, best_day
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.line_hours import MOST_PLACES, places_of
 from turnback.schedule.trips.never_worse import todays_budget
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.planner import TASK
 from turnback.schedule.trips.task import EFFORTS, Task
 from turnback.schedule.trips.today import Today
@@ -133,7 +134,7 @@ def _paired_day(task: Task, grid: PeriodGrid, quick: bool) -> CostedDay | None:
 
 
 def _remark_on_crowds(task: Task, scored: Score, remarks: Remarks) -> int | None:
-    if scored.left_behind <= CROWDED * scored.passengers:
+    if scored.left_behind <= PARAMETERS.advising.crowded * scored.passengers:
         return None
     crowded = f"{scored.left_behind / scored.passengers:.1%} of riders are left behind by a full train."
     if not task.is_line:

@@ -21,9 +21,7 @@ from turnback.solve.diagnosis import Diagnosis, Remedy
 from turnback.timetable.simulation import Simulation, simulate
 
 _ADVISING = PARAMETERS.advising
-CROWDED, _RELIEVED = 0.005, 0.001
-"""The share of riders left behind from which a day is too crowded, and that which an advised fleet gets down to."""
-_TRIAL = Effort(5, 250_000)
+_TRIAL = Effort(_ADVISING.trial_rounds, _ADVISING.trial_work)
 
 
 def over_budget(task: Task, least_km: float) -> Diagnosis:
@@ -47,38 +45,17 @@ def no_day(task: Task) -> Diagnosis:
     """Explain why there is no day to start from: on a line, not even one at an even headway."""
     if not task.is_line:
         return _no_railway_day(task)
-    day = task.day
     line = task.day.line
-    rules = task.day.rules
     trains = task.day.trains
-    layout = task.layout(*task.ways(), on_time(day))
-    max_headway_s = math.floor(rules.max_headway_s)
+    layout = task.layout(*task.ways(), on_time(task.day))
+    max_headway_s = math.floor(task.day.rules.max_headway_s)
     needed = math.ceil(cycle_s(layout) / max_headway_s - 1e-9)
     headway_s = math.ceil(shortest_headway_s(layout))
-    changes: dict[str, Iterator[tuple[Task, Remedy]]] = {
-        "fleet": (
-            (task.with_day(trains=replace(trains, fleet=n)), Remedy("trains.fleet", n, f"a fleet of {n}"))
-            for n in range(max(needed, trains.fleet + 1), max(needed, trains.fleet + 1) + 2)
-        ),
-        "berths": ((task.with_day(line=roomier), remedy) for roomier, remedy in more_berths(line, trains.fleet)),
-        "turnback_tracks": (
-            (task.with_day(line=roomier), remedy) for roomier, remedy in more_tracks(line, trains.fleet)
-        ),
-        "max_stand": (
-            (replace(task, max_stand_s=s), Remedy("day.max_stand_s", s, f"stands of up to {s} s"))
-            for s in (math.ceil(line.turnaround_s + more) for more in (0, max_headway_s))
-            if s > task.stand_s
-        ),
-        "max_headway": (
-            (
-                task.with_day(rules=replace(rules, max_headway_s=s)),
-                Remedy("rules.max_headway_s", s, f"a maximum headway of {s} s"),
-            )
-            for s in [headway_s] * (rules.max_headway_s < headway_s <= HOUR_S)
-        ),
-    }
-    found = {name: next((r for other, r in tries if open_search(other)), None) for name, tries in changes.items()}
-    remedies = {name: remedy for name, remedy in found.items() if remedy}
+    remedies: dict[str, Remedy] = {}
+    for rule, changed, remedy in _changes(task, needed, headway_s):
+        if rule not in remedies and open_search(changed):
+            remedies[rule] = remedy
+
     if layout.fleet < needed:
         berths = listing(f"{d.berths} at {line.stations[d.station]}" for d in line.depots if d.berths is not None)
         limit = f"the fleet is {trains.fleet}" if layout.fleet == trains.fleet else f"the depots' berths are {berths}"
@@ -92,6 +69,32 @@ def no_day(task: Task) -> Diagnosis:
         )
     conflict = tuple(remedies) or ("fleet", "berths", "turnback_tracks", "max_stand", "max_headway")
     return Diagnosis(reason, conflict, tuple(remedies.values()))
+
+
+def _changes(task: Task, needed: int, headway_s: int) -> Iterator[tuple[str, Task, Remedy]]:
+    """Yield each rule with ways of easing it, the smallest first.
+
+    The maximum headway takes `needed` trains, and `headway_s` is the shortest that the line can keep.
+    """
+    line = task.day.line
+    rules = task.day.rules
+    trains = task.day.trains
+    fewest = max(needed, trains.fleet + 1)
+    for fleet in (fewest, fewest + 1):
+        remedy = Remedy("trains.fleet", fleet, f"a fleet of {fleet}")
+        yield "fleet", task.with_day(trains=replace(trains, fleet=fleet)), remedy
+    for roomier, remedy in more_berths(line, trains.fleet):
+        yield "berths", task.with_day(line=roomier), remedy
+    for roomier, remedy in more_tracks(line, trains.fleet):
+        yield "turnback_tracks", task.with_day(line=roomier), remedy
+    for more_s in (0, math.floor(rules.max_headway_s)):
+        stand_s = math.ceil(line.turnaround_s + more_s)
+        if stand_s > task.stand_s:
+            remedy = Remedy("day.max_stand_s", stand_s, f"stands of up to {stand_s} s")
+            yield "max_stand", replace(task, max_stand_s=stand_s), remedy
+    if rules.max_headway_s < headway_s <= HOUR_S:
+        remedy = Remedy("rules.max_headway_s", headway_s, f"a maximum headway of {headway_s} s")
+        yield "max_headway", task.with_day(rules=replace(rules, max_headway_s=headway_s)), remedy
 
 
 def _no_railway_day(task: Task) -> Diagnosis:
@@ -116,7 +119,7 @@ def fleet_for_crowds(task: Task, riders: Simulation) -> int | None:
         if not timetable:
             return False
         left = simulate(day.line, day.trains.capacity, timetable.trips, task.riders).left_behind
-        return left <= _RELIEVED * riders.passengers
+        return left <= _ADVISING.relieved * riders.passengers
 
     line = day.line
     most = math.ceil((line.trip_s(0, line.size - 1) + line.turnaround_s).sum() / day.rules.min_headway_s) + 2

@@ -13,7 +13,7 @@ from turnback.schedule.trips.choosing import draw
 from turnback.schedule.trips.draft import Draft, Window, in_order, part
 from turnback.schedule.trips.draft_limits import limits_of
 from turnback.schedule.trips.layout import Layout
-from turnback.schedule.trips.limits import WINDOW_SLACK_S, misses_s
+from turnback.schedule.trips.limits import misses_s
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import Prices
 from turnback.schedule.trips.proposals import propose
@@ -23,6 +23,7 @@ from turnback.schedule.trips.waiting import Demand, terms_of
 
 _RETIMING = PARAMETERS.retiming
 _WORK = PARAMETERS.work
+_FURTHEST_OUT_S = PARAMETERS.sweeping.stray_s + PARAMETERS.sweeping.stray_grace_s
 
 
 @by_reference
@@ -46,7 +47,7 @@ class Settled(NamedTuple):
 
 
 class Round(NamedTuple):
-    """One stretch of the search."""
+    """The settings for one round of annealing."""
 
     seed: int
     work: int
@@ -114,10 +115,7 @@ def _is_worth_trying(window: Window, new: Draft, old: Draft) -> bool:
         differences += new.stock[place] != old.stock[place]
     free = 0
     for k in range(len(new.way)):
-        if (
-            new.free[k]
-            and not window.from_s - WINDOW_SLACK_S - 60 < new.time_s[k] < window.until_s + WINDOW_SLACK_S + 60
-        ):
+        if new.free[k] and not window.from_s - _FURTHEST_OUT_S < new.time_s[k] < window.until_s + _FURTHEST_OUT_S:
             return False
         free += new.free[k]
     return differences > 0 and free > 1
@@ -148,7 +146,8 @@ def anneal(model: Model, recipes: Ints, now: Settled, plan: Round) -> tuple[Sett
     A day that cannot be run is changed where it misses its limits. Once one runs, only days that run are taken.
     """
     np.random.seed(plan.seed)
-    layout, prices = model.layout, model.prices
+    layout = model.layout
+    prices = model.prices
     best = now
     free = part(now.draft, True)
     held = part(now.draft, False)
@@ -162,7 +161,7 @@ def anneal(model: Model, recipes: Ints, now: Settled, plan: Round) -> tuple[Sett
         if not _is_worth_trying(model.window, draft, now.draft):
             continue
 
-        # The dearest day that would be taken is drawn first, so that retiming can give up once that is out of reach.
+        # Metropolis' rule, with the draw made first: retiming can then give up once the allowed cost is out of reach.
         allowed = now.cost + km_cost(prices, plan, now.km) - plan.temperature * np.log(1 - np.random.random())
         km = line_km(layout, draft)
         to_beat = allowed - km_cost(prices, plan, Km(km.passenger, km.empty + access_km))

@@ -12,6 +12,9 @@ import numpy as np
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled_in_place
 
+_ROW_WORK = 8
+"""What it takes to begin on a row, in multiplications."""
+
 
 class NewtonSystem(NamedTuple):
     """A cost's slope in each time, and its curvature. Row i of `band` holds `reach[i]` entries from the diagonal on."""
@@ -45,11 +48,12 @@ def add_difference(system: NewtonSystem, earlier: int, later: int, gradient: flo
 
 @compiled_in_place
 def solve_band(band: Floats, reach: Ints, right: Floats) -> int:
-    """Turn `right` into the solution, and leave the band empty. Return the multiplications that it took."""
+    """Turn `right` into the solution by Gaussian elimination, and empty the band. Return the work that it took."""
     size = len(right)
     work = 0
     for i in range(size):
-        width, row = reach[i], band[i]
+        width = reach[i]
+        row = band[i]
         inverse = 1 / row[0]
         for j in range(1, width):
             if row[j] != 0:
@@ -60,7 +64,7 @@ def solve_band(band: Floats, reach: Ints, right: Floats) -> int:
                     target[k] -= factor * source[k]
                 reach[i + j] = max(reach[i + j], width - j)
                 right[i + j] -= factor * right[i]
-                work += width - j + 8
+                work += width - j + _ROW_WORK
     for i in range(size - 1, -1, -1):
         total = right[i]
         for j in range(1, reach[i]):

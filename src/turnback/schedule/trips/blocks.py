@@ -26,8 +26,7 @@ from turnback.timetable.trip import Trip
 def trips_of(ways: WayMap, model: Model, draft: Draft) -> tuple[Trip, ...] | None:
     """Return the planned trips with their trains, or None if the draft cannot keep its limits."""
     layout = model.layout
-    for _ in range(3):
-        # Rounding may change the order at a place, and so the limits.
+    for _ in range(PARAMETERS.retiming.most_roundings):
         if not len(time_s := _rounded(model, draft)):
             return None
         before_s = draft.time_s
@@ -80,7 +79,8 @@ def _parts(ways: WayMap, number: int, path_s: int, indices: list[int]) -> list[T
     way = ways.ways[number]
     railway = ways.railway
     route = "" if railway.is_one_line else way.route
-    arrivals_s, departures_s = way.arrivals_s, way.departures_s
+    arrivals_s = way.arrivals_s
+    departures_s = way.departures_s
     first, boards, alights, last = indices
 
     def part(start: int, end: int, is_empty: bool) -> Trip:

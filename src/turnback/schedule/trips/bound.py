@@ -180,7 +180,8 @@ def cheapest_trains(rate: Floats, price: Floats, least_s: int, most_s: int, open
     back as time goes on, so each block of seconds is settled by halving.
     """
     size = len(rate)
-    came, area = np.zeros(size), np.zeros(size)
+    came = np.zeros(size)
+    area = np.zeros(size)
     for i in range(1, size):
         came[i] = came[i - 1] + rate[i - 1]
         area[i] = area[i - 1] + (came[i] + came[i - 1]) / 2

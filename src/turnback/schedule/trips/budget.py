@@ -40,7 +40,8 @@ def excess_km(budget: Budget, km: Km) -> float:
 @compiled
 def line_km(layout: Layout, draft: Draft) -> Km:
     """Return the km of the trips."""
-    passenger, total = 0.0, 0.0
+    passenger = 0.0
+    total = 0.0
     service = served(layout, draft)
     for k in range(len(draft.way)):
         way = draft.way[k]

@@ -7,7 +7,7 @@ import numpy as np
 from turnback.basics.arrays import Ints
 from turnback.basics.compiled import compiled_in_place
 from turnback.schedule.trips.draft import Draft
-from turnback.schedule.trips.layout import Tracks, way_back
+from turnback.schedule.trips.layout import Layout, way_back
 from turnback.schedule.trips.parameters import PARAMETERS
 
 _REACH = PARAMETERS.reach
@@ -76,6 +76,22 @@ def headway_s(draft: Draft, k: int) -> float:
 
 
 @compiled_in_place
-def turn_lag_s(tracks: Tracks, turn_s: float, way: int, position: int) -> float:
+def turn_lag_s(layout: Layout, way: int, position: int) -> float:
     """Return the least difference in time from a trip that ends at a position to the one back from there."""
-    return tracks.departs_s[way, position] + turn_s - tracks.arrives_s[way_back(way), tracks.ends[way] - position]
+    if way >= layout.regular:
+        return 0.0
+    tracks = layout.tracks
+    turned_s = tracks.departs_s[way, position] + layout.places.turn_s[tracks.place[way, position]]
+    return turned_s - tracks.arrives_s[way_back(way), tracks.ends[way] - position]
+
+
+@compiled_in_place
+def trip_back(layout: Layout, draft: Draft, k: int, due_s: float) -> int:
+    """Return the trip nearest to a time that undoes a trip, or -1: the same the other way, or itself if it is a lap."""
+    way = draft.way[k]
+    far = layout.tracks.ends[way]
+    if way >= layout.regular:
+        return -1
+    if layout.tracks.is_ring[way]:
+        return k if draft.last[k] - draft.first[k] == far else -1
+    return nearest(draft, way_back(way), far - draft.last[k], far - draft.first[k], due_s)

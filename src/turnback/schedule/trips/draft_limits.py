@@ -8,9 +8,13 @@ from turnback.basics.clock import DAY_S
 from turnback.basics.compiled import compiled, compiled_apart, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, Service, served
-from turnback.schedule.trips.limits import NEARBY_S, NOBODY, WINDOW_SLACK_S, Limits, add_limit, line_up, to_grid
+from turnback.schedule.trips.limits import NOBODY, Limits, add_limit, line_up, to_grid
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.promise_limits import add_promises
 from turnback.schedule.trips.turns import turns_of
+
+_STRAY_S = PARAMETERS.sweeping.stray_s
+_NEARBY_S = PARAMETERS.sweeping.nearby_s
 
 
 @compiled_apart
@@ -19,6 +23,7 @@ def limits_of(layout: Layout, window: Window, draft: Draft) -> Limits:
     size = len(draft.way)
     service = served(layout, draft)
     offers = layout.promises.offers
+    # Each trip may have three limits at its end, one on each stretch, and one for each promise that it serves.
     most = 3 * size + len(layout.promises.feeder) + len(layout.promises.gap_s)
     for k in range(size):
         most += draft.last[k] - draft.first[k] + offers[draft.way[k] + 1] - offers[draft.way[k]]
@@ -69,13 +74,14 @@ def _hours(layout: Layout, window: Window, draft: Draft, service: Service, limit
         low_s = -arrives_s[way, draft.first[k]]
         high_s = 2 * DAY_S - 1 - departs_s[way, draft.last[k]]
         if draft.free[k]:
-            low_s = max(low_s, window.from_s - WINDOW_SLACK_S)
-            high_s = min(high_s, window.until_s + WINDOW_SLACK_S)
+            low_s = max(low_s, window.from_s - _STRAY_S)
+            high_s = min(high_s, window.until_s + _STRAY_S)
         if service.first[k] < service.last[k]:
             low_s = max(low_s, earliest_s[way, service.first[k]])
         for position in range(service.first[k], service.last[k]):
             high_s = min(high_s, latest_s[way, position])
-        limits.low_s[k], limits.high_s[k] = low_s, high_s
+        limits.low_s[k] = low_s
+        limits.high_s[k] = high_s
 
 
 @compiled
@@ -101,7 +107,7 @@ def _headways(layout: Layout, window: Window, draft: Draft, limits: Limits) -> i
     times_s = np.empty(len(later))
     entries = 0
     for k, time_s in enumerate(draft.time_s):
-        if window.from_s - NEARBY_S <= time_s <= window.until_s + NEARBY_S:
+        if window.from_s - _NEARBY_S <= time_s <= window.until_s + _NEARBY_S:
             way = ways[k]
             for position in range(draft.first[k], draft.last[k]):
                 trip[entries] = k
@@ -177,10 +183,10 @@ def _past_midnight(layout: Layout, draft: Draft, limits: Limits) -> None:
     departs_s = layout.tracks.departs_s
     half_s = np.ceil(layout.min_headway_s / 2)
     for late in range(len(ways) - 1, -1, -1):
-        if time_s[late] - DAY_S < time_s[0] - NEARBY_S:
+        if time_s[late] - DAY_S < time_s[0] - _NEARBY_S:
             break
         for early in range(len(ways)):
-            if time_s[early] > time_s[late] - DAY_S + NEARBY_S:
+            if time_s[early] > time_s[late] - DAY_S + _NEARBY_S:
                 break
             for here in range(draft.first[late], draft.last[late]):
                 for there in range(draft.first[early], draft.last[early]):

@@ -26,6 +26,8 @@ from turnback.schedule.trips.journeys import (
 from turnback.schedule.trips.pairs import Pairs, empty_pairs, first_pairs
 from turnback.schedule.trips.rider_groups import NONE, RiderGroups
 
+_TERMS_A_LEG = 6
+"""There is room for so many terms of each kind. The waits at any further changes are taken as constants."""
 BEFORE, TAKEN, AFTER = range(3)
 """The three trips in a row among which a walk decides."""
 
@@ -85,7 +87,7 @@ def changing(
     boards = journeys.boards
     next_slot = journeys.next_slot
     free = draft.free
-    most = 6 * len(legs.trip) + groups.targets
+    most = _TERMS_A_LEG * len(legs.trip) + groups.targets
     sharp = empty_pairs(most)
     walks = _walks(most)
     sharp_count = 0

@@ -23,12 +23,13 @@ from turnback.schedule.trips.journeys import (
 from turnback.schedule.trips.layout import Layout
 from turnback.schedule.trips.pairs import Pairs, empty_pairs, first_pairs
 from turnback.schedule.trips.parameters import PARAMETERS
-from turnback.schedule.trips.prices import UNSERVED_S, WATCHED_LOAD, Prices, crowding_at, lowest_load
-from turnback.schedule.trips.rider_curves import read_curve
+from turnback.schedule.trips.prices import UNSERVED_S, Prices, crowding_at, watched_load
+from turnback.schedule.trips.rider_curves import NEVER_S, read_curve
 from turnback.schedule.trips.rider_groups import NONE, RiderGroups
 from turnback.timetable.riders import EARLY_S
 
 _WORK = PARAMETERS.work
+_LEAST_FILLING_S = PARAMETERS.steering.least_filling_s
 FULLNESS = 8
 """A sum of loads to this power is nearly all that of the fullest trains."""
 _WIDTH = 48
@@ -70,31 +71,29 @@ def _setting_out(
     for group, target in enumerate(groups.target):
         slot = best[bounds[groups.board[group]], target]
         before = NONE
-        then_s = min(slot_s[slot], 1e9) - EARLY_S
-        old_rate, old_came, old_area = read_curve(curves, group, then_s - start_s)
-        waited_s += UNSERVED_S * old_came
+        then_s = min(slot_s[slot], NEVER_S) - EARLY_S
+        then = read_curve(curves, group, then_s - start_s)
+        waited_s += UNSERVED_S * then.came
         while slot_leg[slot] != NONE:
             leg = slot_leg[slot]
             gap_s = slot_s[slot] - then_s
             trip = legs.trip[leg]
             later_s = journeys.waiting_s[leg, target]
-            rate, came, area = read_curve(curves, group, slot_s[slot] - start_s)
-            aboard[leg, target] += came - old_came
-            waited_s += area - old_area - gap_s * old_came
-            slope[trip] += came - old_came + rate * later_s
+            now = read_curve(curves, group, slot_s[slot] - start_s)
+            aboard[leg, target] += now.came - then.came
+            waited_s += now.area - then.area - gap_s * then.came
+            slope[trip] += now.came - then.came + now.rate * later_s
             if before != NONE:
-                slope[before] -= old_rate * (gap_s + later_s)
+                slope[before] -= then.rate * (gap_s + later_s)
                 if abs(trip - before) <= _WIDTH:
-                    rates[trip, trip - before + _WIDTH] += (rate + old_rate) / 2
+                    rates[trip, trip - before + _WIDTH] += (now.rate + then.rate) / 2
             before = trip
             then_s = slot_s[slot]
-            old_rate = rate
-            old_came = came
-            old_area = area
+            then = now
             slot = best[slot + 1, target]
-        waited_s += UNSERVED_S * (read_curve(curves, group, 1e9)[1] - old_came)
+        waited_s += UNSERVED_S * (read_curve(curves, group, NEVER_S).came - then.came)
         if before != NONE:
-            slope[before] -= UNSERVED_S * old_rate
+            slope[before] -= UNSERVED_S * then.rate
 
     gaps = empty_pairs(int(np.count_nonzero(rates)))
     count = 0
@@ -139,14 +138,14 @@ def _loads(
     cost = 0.0
     for trip in range(size):
         # The first train in sight has an hour's riders, who in truth have earlier trains.
-        if fullest[trip] < WATCHED_LOAD * lowest_load(prices) or before[trip] == NONE:
+        if fullest[trip] < watched_load(prices) or before[trip] == NONE:
             continue
         if draft.free[trip] or draft.free[before[trip]]:
             gap_s = time_s[trip] - time_s[before[trip]]
             loads.earlier[count] = before[trip]
             loads.later[count] = trip
-            loads.weight[count] = fullest[trip] / max(gap_s, 60)
-            loads.least_s[count] = max(60 - gap_s, 0)
+            loads.weight[count] = fullest[trip] / max(gap_s, _LEAST_FILLING_S)
+            loads.least_s[count] = max(_LEAST_FILLING_S - gap_s, 0)
             count += 1
         else:
             cost += crowding_at(prices, fullest[trip])[0]

@@ -14,6 +14,7 @@ from turnback.basics.arrays import Floats, Ints, Singles
 from turnback.basics.compiled import by_reference, compiled, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, served
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.rider_groups import NONE, Cuts, RiderGroups
 
 STAY, ARRIVED = -1, -2
@@ -21,8 +22,7 @@ SAME_PLATFORM = -1
 """In place of a change: riders go on from the end of a trip by the next train of its way, with no walk."""
 SHARP_S = 30
 """Where walks differ by less than this, all riders make a connection or none does."""
-_IN_SIGHT_S = 3300
-"""Journeys are followed on the trips within so long of a window."""
+_IN_SIGHT_S = PARAMETERS.sweeping.in_sight_s
 
 
 @by_reference
@@ -171,15 +171,23 @@ class _Change(NamedTuple):
 @compiled
 def journeys_on(groups: RiderGroups, legs: Legs, reach_s: float) -> Journeys:
     """Scan the legs. A sharp connection that is missed by no more than `reach_s` counts as made."""
-    changes = groups.changes
     boards = _empty_boards(groups, legs)
     shape = len(legs.trip), groups.targets
     next_slot = np.empty(shape, np.int32)
-    journeys = Journeys(
-        boards, next_slot, np.empty(shape, np.int32), np.empty(shape, np.int32), np.empty(shape, np.float32)
-    )
+    change = np.empty(shape, np.int32)
+    earlier_slot = np.empty(shape, np.int32)
+    journeys = Journeys(boards, next_slot, change, earlier_slot, np.empty(shape, np.float32))
     best_s = np.empty((len(boards.leg), groups.targets), np.float32)
     scan = _Scan(boards.bounds[1:] - 1, np.empty(shape, np.float32), best_s)
+    _scan_backwards(groups, legs, journeys, scan, reach_s)
+    return journeys
+
+
+@compiled_in_place
+def _scan_backwards(groups: RiderGroups, legs: Legs, journeys: Journeys, scan: _Scan, reach_s: float) -> None:
+    """Give each leg the best of staying aboard, changing and having arrived, and then offer it to earlier ones."""
+    changes = groups.changes
+    boards = journeys.boards
     for slot in scan.head:
         _no_train(boards, scan, slot)
 
@@ -200,12 +208,11 @@ def journeys_on(groups: RiderGroups, legs: Legs, reach_s: float) -> Journeys:
                 # Whole seconds keep equal journeys equal, whatever penalties are added to them in whichever order.
                 scan.arrival_s[leg, target] = np.rint(legs.arrives_s[leg])
                 journeys.waiting_s[leg, target] = 0
-                next_slot[leg, target] = ARRIVED
+                journeys.next_slot[leg, target] = ARRIVED
 
         for board in (stretch, groups.station_board[stretch]):
             if board != NONE:
                 _put_on_board(legs, boards, scan, leg, board)
-    return journeys
 
 
 @compiled_in_place
@@ -220,13 +227,21 @@ def _no_train(boards: Boards, scan: _Scan, slot: int) -> None:
 @compiled_in_place
 def _stay_aboard(legs: Legs, journeys: Journeys, scan: _Scan, leg: int) -> None:
     """Give a leg's riders the journeys of its trip's next leg, or none if the trip ends here."""
-    waiting_s = journeys.waiting_s
-    next_slot = journeys.next_slot
-    stays = legs.onward[leg] == STAY
-    for target in range(next_slot.shape[1]):
-        scan.arrival_s[leg, target] = scan.arrival_s[leg + 1, target] if stays else np.inf
-        waiting_s[leg, target] = waiting_s[leg + 1, target] if stays else 0
-        next_slot[leg, target] = STAY
+    arrival_s = scan.arrival_s[leg]
+    waiting_s = journeys.waiting_s[leg]
+    journeys.next_slot[leg].fill(STAY)
+    if legs.onward[leg] == STAY:
+        _copy(scan.arrival_s[leg + 1], arrival_s)
+        _copy(journeys.waiting_s[leg + 1], waiting_s)
+    else:
+        arrival_s.fill(np.inf)
+        waiting_s.fill(0)
+
+
+@compiled_in_place
+def _copy(source: Singles, to: Singles) -> None:
+    for i in range(len(to)):
+        to[i] = source[i]
 
 
 @compiled_in_place
@@ -242,9 +257,10 @@ def _change_if_sooner(legs: Legs, journeys: Journeys, scan: _Scan, leg: int, cha
     while slot_s[slot] < arrives_s + change.slowest_s - reach_s * is_sharp:
         slot += 1
 
-    for target in range(best.shape[1]):
-        arrival_s = scan.best_s[slot, target] + change.penalty_s
-        if not arrival_s < scan.arrival_s[leg, target]:
+    arrival_s = scan.arrival_s[leg]
+    after_change_s = scan.best_s[slot]
+    for target in range(len(arrival_s)):
+        if not after_change_s[target] + change.penalty_s < arrival_s[target]:
             continue
         taken = best[slot, target]
         wait_s = slot_s[taken] - arrives_s - mean_walk_s + waiting_s[slot_leg[taken], target]
@@ -260,7 +276,7 @@ def _change_if_sooner(legs: Legs, journeys: Journeys, scan: _Scan, leg: int, cha
             sooner_s -= waiting_s[slot_leg[earlier], target]
             wait_s -= caught(slot_s[earlier] - arrives_s, change.quickest_s, change.slowest_s) * sooner_s
 
-        scan.arrival_s[leg, target] = arrival_s
+        arrival_s[target] = after_change_s[target] + change.penalty_s
         waiting_s[leg, target] = wait_s
         journeys.next_slot[leg, target] = taken
         journeys.earlier_slot[leg, target] = earlier
@@ -274,9 +290,12 @@ def _put_on_board(legs: Legs, boards: Boards, scan: _Scan, leg: int, board: int)
     slot = scan.head[board]
     boards.leg[slot] = leg
     boards.leaves_s[slot] = legs.leaves_s[leg]
-    for target in range(boards.best.shape[1]):
-        own_s = scan.arrival_s[leg, target]
-        later_s = scan.best_s[slot + 1, target]
-        is_worth_taking = own_s <= later_s and own_s < np.inf
-        boards.best[slot, target] = slot if is_worth_taking else boards.best[slot + 1, target]
-        scan.best_s[slot, target] = min(own_s, later_s)
+    own_s = scan.arrival_s[leg]
+    best = boards.best[slot]
+    best_later = boards.best[slot + 1]
+    best_s = scan.best_s[slot]
+    later_s = scan.best_s[slot + 1]
+    for target in range(len(own_s)):
+        is_worth_taking = own_s[target] <= later_s[target] and own_s[target] < np.inf
+        best[target] = slot if is_worth_taking else best_later[target]
+        best_s[target] = min(own_s[target], later_s[target])

@@ -249,7 +249,8 @@ def _headways(ways: WayMap, rule_s: int, shape: tuple[int, ...]) -> tuple[Ints, 
     headway_s = np.zeros((len(paces), most, most))
     for stretch, own in enumerate(paces):
         tracks = [ways.railway.sections[link].track for link in itertools.pairwise(ways.stretches[stretch])]
-        allowed_s = np.ceil([rule_s if each.least_headway_s is None else each.least_headway_s for each in tracks] * 3)
+        least_s = [rule_s if each.least_headway_s is None else each.least_headway_s for each in tracks]
+        allowed_s = np.ceil(least_s * 3)  # as each link has three times
         floors_s, times_s = (np.array(each) for each in zip(*own, strict=True))
         apart_s = np.maximum(allowed_s, np.minimum.outer(floors_s, floors_s).clip(max=rule_s)[:, :, None])
         headway_s[stretch, : len(own), : len(own)] = (times_s[:, None] - times_s + apart_s).max(axis=2)

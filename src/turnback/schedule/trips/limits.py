@@ -10,10 +10,6 @@ from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import by_reference, compiled, compiled_in_place
 
 NOBODY = -1
-WINDOW_SLACK_S = 900
-"""How far outside its window a free trip may go."""
-NEARBY_S = 3600
-"""Trips further than this from a window are not near enough to its trips to meet them on the track."""
 
 
 @by_reference

@@ -7,13 +7,13 @@ import numpy as np
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled, compiled_in_place
 from turnback.schedule.trips.band import NewtonSystem, add_entry
-from turnback.schedule.trips.line_terms import BEFORE, CURVE, FIRST, LAST, MIDDLE, SIGN, TRIP, LineTerms
+from turnback.schedule.trips.line_terms import FIRST, LAST, MIDDLE, Arrivals, LineTerms
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import UNSERVED_S, Prices, crowding_at
-from turnback.schedule.trips.rider_curves import RiderCurves, read_curve
+from turnback.schedule.trips.rider_curves import NEVER_S, RiderCurves, read_curve
 from turnback.timetable.riders import EARLY_S
 
-_EVEN = 0.38
-"""A gap is priced once it differs from the one before by this share, which keeps nearly all within a half."""
+_EVEN = PARAMETERS.steering.even_share
 
 
 @compiled
@@ -28,14 +28,16 @@ def line_cost(curves: RiderCurves, prices: Prices, terms: LineTerms, time_s: Flo
 
 
 @compiled_in_place
-def _waiting(curves: RiderCurves, price: float, rows: Ints, time_s: Floats, system: NewtonSystem) -> float:
+def _waiting(curves: RiderCurves, price: float, terms: Arrivals, time_s: Floats, system: NewtonSystem) -> float:
+    """Between two trips, riders wait the area between the curve of their arrivals and its level at the first."""
     slope, band, reach = system
     within = curves.within
     start_s = curves.start_s
     cost = 0.0
     i = 0
-    while i < len(rows):
-        trip, before = rows[i, TRIP], rows[i, BEFORE]
+    while i < len(terms.trip):
+        trip = terms.trip[i]
+        before = terms.before[i]
         now_s = time_s[trip] - start_s if trip >= 0 else np.inf
         then_s = time_s[before] - start_s if before >= 0 else now_s - EARLY_S
         rate = 0.0
@@ -43,17 +45,18 @@ def _waiting(curves: RiderCurves, price: float, rows: Ints, time_s: Floats, syst
         area = 0.0
         old_rate = 0.0
         old_came = 0.0
-        while i < len(rows) and rows[i, TRIP] == trip and rows[i, BEFORE] == before:
-            now_rate, now_came, now_area = read_curve(within, rows[i, CURVE], min(now_s, 1e9))
-            then_rate, then_came, then_area = read_curve(within, rows[i, CURVE], min(then_s, 1e9))
-            weight = price * rows[i, SIGN]
-            rate += weight * now_rate
-            old_rate += weight * then_rate
-            came += weight * (now_came - then_came)
-            old_came += weight * then_came
-            area += weight * (now_area - then_area)
+        while i < len(terms.trip) and terms.trip[i] == trip and terms.before[i] == before:
+            now = read_curve(within, terms.curve[i], min(now_s, NEVER_S))
+            then = read_curve(within, terms.curve[i], min(then_s, NEVER_S))
+            weight = price * terms.sign[i]
+            rate += weight * now.rate
+            old_rate += weight * then.rate
+            came += weight * (now.came - then.came)
+            old_came += weight * then.came
+            area += weight * (now.area - then.area)
             i += 1
-        rate, old_rate = max(rate, 0.0), max(old_rate, 0.0)
+        rate = max(rate, 0.0)
+        old_rate = max(old_rate, 0.0)
         if trip < 0:
             cost += UNSERVED_S * came
             if before >= 0:
@@ -82,28 +85,29 @@ def _add_term(trips: Ints, slopes: Floats, count: int, gradient: float, curvatur
 
 
 @compiled
-def _crowding(curves: RiderCurves, prices: Prices, rows: Ints, time_s: Floats, system: NewtonSystem) -> float:
-    trips = np.empty(len(rows) + 1, np.int64)
-    slopes = np.empty(len(rows) + 1)
+def _crowding(curves: RiderCurves, prices: Prices, terms: Arrivals, time_s: Floats, system: NewtonSystem) -> float:
+    """Each trip's load depends on its own time, and on those of the trips before it that its terms name."""
+    trips = np.empty(len(terms.trip) + 1, np.int64)
+    slopes = np.empty(len(terms.trip) + 1)
     crossing = curves.crossing
     start_s = curves.start_s
     cost = 0.0
     i = 0
-    while i < len(rows):
-        trips[0] = rows[i, TRIP]
+    while i < len(terms.trip):
+        trips[0] = terms.trip[i]
         slopes[0] = 0.0
         count = 1
         load = 0.0
-        while i < len(rows) and rows[i, TRIP] == trips[0]:
-            if trips[count - 1] != rows[i, BEFORE]:
-                trips[count] = rows[i, BEFORE]
+        while i < len(terms.trip) and terms.trip[i] == trips[0]:
+            if trips[count - 1] != terms.before[i]:
+                trips[count] = terms.before[i]
                 slopes[count] = 0.0
                 count += 1
-            now_rate, now_came, _ = read_curve(crossing, rows[i, CURVE], time_s[trips[0]] - start_s)
-            then_rate, then_came, _ = read_curve(crossing, rows[i, CURVE], time_s[rows[i, BEFORE]] - start_s)
-            load += rows[i, SIGN] * (now_came - then_came)
-            slopes[0] += rows[i, SIGN] * now_rate
-            slopes[count - 1] -= rows[i, SIGN] * then_rate
+            now = read_curve(crossing, terms.curve[i], time_s[trips[0]] - start_s)
+            then = read_curve(crossing, terms.curve[i], time_s[terms.before[i]] - start_s)
+            load += terms.sign[i] * (now.came - then.came)
+            slopes[0] += terms.sign[i] * now.rate
+            slopes[count - 1] -= terms.sign[i] * then.rate
             i += 1
         own_cost, price, rise = crowding_at(prices, load)
         if price > 0:

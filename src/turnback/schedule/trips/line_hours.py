@@ -117,7 +117,7 @@ def first_paths_s(layout: Layout, leeway: Leeway) -> Floats:
         return np.minimum.accumulate(earliest_s, axis=1)[:, :-1]
     starts_s = np.where(layout.places.berths[tracks.place] > 0, earliest_s, np.inf)
     turns_s = tracks.departs_s + layout.places.turn_s[tracks.place] - tracks.arrives_s[::-1, ::-1]
-    for _ in range(3):
+    for _ in range(3):  # each time, the trains that can have come to a place turn there
         arriving_s = np.pad(np.minimum.accumulate(starts_s, axis=1)[:, :-1], ((0, 0), (1, 0)), constant_values=np.inf)
         starts_s = np.minimum(starts_s, np.maximum((arriving_s + turns_s)[::-1, ::-1], earliest_s))
     return np.minimum(np.minimum.accumulate(starts_s, axis=1)[:, :-1], leeway.opens_by_s[:, None])

@@ -17,25 +17,35 @@ from turnback.basics.compiled import by_reference, compiled, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, served
 from turnback.schedule.trips.parameters import PARAMETERS
-from turnback.schedule.trips.prices import WATCHED_LOAD, Prices, lowest_load
+from turnback.schedule.trips.prices import Prices, watched_load
 from turnback.schedule.trips.rider_curves import RiderCurves, curve_of, read_curve
 from turnback.timetable.riders import SLICE_S
 
 _WORK = PARAMETERS.work
-NO_TRIP, EMPTY = -1, -2
-TRIP, BEFORE, CURVE, SIGN = range(4)
-"""The columns of a term: the riders of a curve who came between two trips are added, or with -1 taken away."""
-_COLUMNS = 4
+NO_TRIP = -1
+EMPTY = -2
+_NO_ROOM = -1
 FIRST, MIDDLE, LAST = range(3)
-"""The columns of a triple."""
+"""The trips of a triple."""
+
+
+class Arrivals(NamedTuple):
+    """Terms that each stand for the riders of a `curve` who came between two trips. A `sign` of -1 takes them away."""
+
+    trip: Ints
+    """The later of the two; or NO_TRIP, for the riders after the day's last."""
+    before: Ints
+    """The earlier; or NO_TRIP, for the riders before the day's first."""
+    curve: Ints
+    sign: Ints
 
 
 @by_reference
 class LineTerms(NamedTuple):
-    """A term is a row. The `waits` of one pair of trips adjoin, as do the `loads` of one trip."""
+    """The `waits` of one pair of trips adjoin, as do the `loads` of one trip."""
 
-    waits: Ints
-    loads: Ints
+    waits: Arrivals
+    loads: Arrivals
     triples: Ints
     """Three trips in a row over a busiest section."""
     load_variance: float
@@ -68,17 +78,33 @@ def _previous(draft: Draft) -> Ints:
     return previous
 
 
-@compiled_in_place
-def _put(rows: Ints, row: int, trip: int, before: int, curve: int, sign: int) -> None:
-    rows[row, TRIP] = trip
-    rows[row, BEFORE] = before
-    rows[row, CURVE] = curve
-    rows[row, SIGN] = sign
+@compiled
+def _empty(size: int) -> Arrivals:
+    numbers = np.empty((4, size), np.int64)  # one allocation, as terms are made for every proposal
+    return Arrivals(trip=numbers[0], before=numbers[1], curve=numbers[2], sign=numbers[3])
 
 
 @compiled
-def _wait_terms(draft: Draft, previous: Ints, rows: Ints) -> int:
-    """Fill in the rows and return how many there are, or -1 if they do not fit."""
+def _first(terms: Arrivals, count: int) -> Arrivals:
+    return Arrivals(terms.trip[:count], terms.before[:count], terms.curve[:count], terms.sign[:count])
+
+
+@compiled_in_place
+def _put(terms: Arrivals, i: int, trip: int, before: int, curve: int, sign: int) -> None:
+    terms.trip[i] = trip
+    terms.before[i] = before
+    terms.curve[i] = curve
+    terms.sign[i] = sign
+
+
+@compiled
+def _wait_terms(draft: Draft, previous: Ints, terms: Arrivals) -> int:
+    """Fill in the terms of each trip's waiting, and return how many there are, or _NO_ROOM.
+
+    It goes back through the trips before each, until every ride on it has met one that would have served that ride too.
+    The rides that an earlier trip is the last to serve start at positions from i to j, and end beyond `old` and by
+    `high`. A curve holds all the rides between two positions, so those are four curves, added and taken away.
+    """
     size = len(draft.way)
     places = len(draft.stock)
     ways = draft.way
@@ -93,9 +119,10 @@ def _wait_terms(draft: Draft, previous: Ints, rows: Ints) -> int:
             reach[i] = i  # riders from i who go no further than this have had a later trip than `before`
         before = previous[k]
         while before != EMPTY and reach[first] < last:
-            if count + 4 * places > len(rows):
-                return -1
-            i, high = (max(first, firsts[before]), min(last, lasts[before])) if before >= 0 else (first, last)
+            if count + 4 * places > len(terms.trip):
+                return _NO_ROOM
+            i = max(first, firsts[before]) if before >= 0 else first
+            high = min(last, lasts[before]) if before >= 0 else last
             while i < high and reach[i] < high:
                 j = i + 1
                 old = reach[i]
@@ -103,7 +130,7 @@ def _wait_terms(draft: Draft, previous: Ints, rows: Ints) -> int:
                     j += 1
                 for low, end, sign in ((i, high, 1), (j, high, -1), (i, old, -1), (j, old, 1)):
                     if low < end:
-                        _put(rows, count, trip, before, curve_of(way, low, end, places), sign)
+                        _put(terms, count, trip, before, curve_of(way, low, end, places), sign)
                         count += 1
                 for position in range(i, j):
                     reach[position] = high
@@ -113,8 +140,11 @@ def _wait_terms(draft: Draft, previous: Ints, rows: Ints) -> int:
 
 
 @compiled_in_place
-def _load_terms(curves: RiderCurves, load_limit: float, draft: Draft, previous: Ints, rows: Ints) -> int:
-    """Fill in the rows and return how many there are, or -1 if they do not fit."""
+def _load_terms(curves: RiderCurves, watched: float, draft: Draft, previous: Ints, terms: Arrivals) -> int:
+    """Fill in the terms of each load that is over `watched`, and return how many there are, or _NO_ROOM.
+
+    A trip's riders over a stretch are, from each position, those who came since the last trip that took them over it.
+    """
     time_s = draft.time_s
     ways = draft.way
     firsts = draft.first
@@ -133,14 +163,15 @@ def _load_terms(curves: RiderCurves, load_limit: float, draft: Draft, previous: 
             cover = previous[cover]
         if cover < 0:
             continue
-        fullest = WATCHED_LOAD * load_limit
-        kept = 0
         edge = min(max(int(((time_s[k] + time_s[cover]) / 2 - start_s) / SLICE_S + 0.5), 0), crossing.shape[1] - 1)
-        if (time_s[k] - time_s[cover]) * peak_rate[way, edge] < fullest:
+        if (time_s[k] - time_s[cover]) * peak_rate[way, edge] < watched:
             continue
-        if count + 4 * places > len(rows):
-            return -1
+        if count + 4 * places > len(terms.trip):
+            return _NO_ROOM
+
         # Each stretch's terms are written after those of the fullest so far, and moved down if it is fuller.
+        fullest = watched
+        kept = 0
         for high in range(first + 1, lasts[k] + 1):
             low = high
             before = previous[k]
@@ -151,16 +182,15 @@ def _load_terms(curves: RiderCurves, load_limit: float, draft: Draft, previous: 
                     for position, sign in ((max(first, firsts[before]), 1), (low, -1)):
                         if position < high:
                             curve = curve_of(way, position, high, places)
-                            since = read_curve(crossing, curve, time_s[before] - start_s)[1]
-                            load += sign * (read_curve(crossing, curve, time_s[k] - start_s)[1] - since)
-                            _put(rows, end, k, before, curve, sign)
+                            since = read_curve(crossing, curve, time_s[before] - start_s).came
+                            load += sign * (read_curve(crossing, curve, time_s[k] - start_s).came - since)
+                            _put(terms, end, k, before, curve, sign)
                             end += 1
                     low = firsts[before]
                 before = previous[before]
             if load > fullest:
-                for i in range(count, end - kept):
-                    for column in range(_COLUMNS):
-                        rows[i, column] = rows[i + kept, column]
+                for i in range(count + kept, end):
+                    _put(terms, i - kept, k, terms.before[i], terms.curve[i], terms.sign[i])
                 fullest = load
                 kept = end - count - kept
         count += kept
@@ -169,6 +199,7 @@ def _load_terms(curves: RiderCurves, load_limit: float, draft: Draft, previous: 
 
 @compiled
 def _triples(curves: RiderCurves, draft: Draft, previous: Ints) -> Ints:
+    """Return every three passenger trips in a row over a busiest stretch, as [triple, FIRST or MIDDLE or LAST]."""
     ways = draft.way
     firsts = draft.first
     lasts = draft.last
@@ -177,7 +208,8 @@ def _triples(curves: RiderCurves, draft: Draft, previous: Ints) -> Ints:
     for way in range(2):
         stretches = curves.busiest[way], curves.busiest_of_both[way]
         for which in range(1 if curves.busiest[way] == curves.busiest_of_both[way] else 2):
-            one, two = NO_TRIP, NO_TRIP
+            one = NO_TRIP
+            two = NO_TRIP
             for k in range(len(ways)):
                 if ways[k] == way and firsts[k] <= stretches[which] < lasts[k] and previous[k] != EMPTY:
                     if one >= 0:
@@ -185,7 +217,8 @@ def _triples(curves: RiderCurves, draft: Draft, previous: Ints) -> Ints:
                         rows[count, MIDDLE] = two
                         rows[count, LAST] = k
                         count += 1
-                    one, two = two, k
+                    one = two
+                    two = k
     return rows[:count]
 
 
@@ -200,22 +233,22 @@ def line_terms(
     size = len(draft.way)
     draft = _in_service(layout, draft)
     previous = _previous(draft)
-    room = 4 * size + 16 * len(draft.stock)
+    room = 4 * size + 16 * len(draft.stock)  # which is enough unless many trips are short
     while True:
-        waits = np.empty((room, _COLUMNS), np.int64)
-        loads = np.empty((room, _COLUMNS), np.int64)
+        waits = _empty(room)
+        loads = _empty(room)
         waited = _wait_terms(draft, previous, waits)
-        loaded = _load_terms(curves, lowest_load(prices), draft, previous, loads)
-        if min(waited, loaded) >= 0:
+        loaded = _load_terms(curves, watched_load(prices), draft, previous, loads)
+        if waited != _NO_ROOM and loaded != _NO_ROOM:
             break
         room *= 4
-    waits = waits[:waited]
-    loads = loads[:loaded]
+    waits = _first(waits, waited)
+    loads = _first(loads, loaded)
     triples = _triples(curves, draft, previous)
     width = 0
-    for rows in (waits, loads):
-        for i in range(len(rows)):
-            width = max(width, rows[i, TRIP] - rows[i, BEFORE] if rows[i, BEFORE] >= 0 else 0)
+    for terms in (waits, loads):
+        for i in range(len(terms.trip)):
+            width = max(width, terms.trip[i] - terms.before[i] if terms.before[i] >= 0 else 0)
     for i in range(len(triples)):
         width = max(width, triples[i, LAST] - triples[i, FIRST])
     variance = _load_variance(curves, prices, draft)
@@ -246,7 +279,8 @@ def _load_variance(curves: RiderCurves, prices: Prices, draft: Draft) -> float:
     variance = 0.0
     for way in range(2):
         for hour in range(hours):
-            mean, square = 0.0, 0.0
+            mean = 0.0
+            square = 0.0
             for stretch in range(stretches):
                 if trains[way, hour, stretch] > 0.5:
                     room = max(trains[way, hour, stretch], 1.0) * prices.capacity

@@ -8,9 +8,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from turnback.basics.clock import HOUR_S
 from turnback.basics.compiled import compiled, compiled_in_place
-from turnback.schedule.trips.choosing import ANY, chance, draw, headway_s, nearest, neighbour, trip_near, turn_lag_s
+from turnback.schedule.trips.choosing import (
+    ANY,
+    chance,
+    draw,
+    headway_s,
+    nearest,
+    neighbour,
+    trip_back,
+    trip_near,
+    turn_lag_s,
+)
 from turnback.schedule.trips.draft import BEYOND, DROPPED, Draft, in_order
 from turnback.schedule.trips.layout import Layout, way_back
 from turnback.schedule.trips.parameters import PARAMETERS
@@ -19,13 +28,6 @@ _ODDS = PARAMETERS.odds
 _REACH = PARAMETERS.reach
 _TRIMS = _ALL_THE_WAY, _NEVER, _FROM_THERE, _UP_TO_THERE = (0, 1, 2, 3)
 """Where a trip that is trimmed carries riders."""
-
-
-@compiled_in_place
-def _lag_s(layout: Layout, way: int, position: int) -> float:
-    if way >= layout.regular:
-        return 0.0
-    return turn_lag_s(layout.tracks, layout.places.turn_s[layout.tracks.place[way, position]], way, position)
 
 
 @compiled_in_place
@@ -81,6 +83,7 @@ def add_round(layout: Layout, draft: Draft, time_s: float) -> Draft:
             _put(draft, size + lap, way, 0, far, time_s + lap * lap_s)
         return in_order(draft, 0)
 
+    # The train sets out from `home`, shuttles between `out_end` and `back_end`, and ends at `home` again.
     home = far - _likely_end(layout, draft, back, 0, time_s)
     if chance(_ODDS.add_from_depot):
         home = draw(far)
@@ -99,24 +102,12 @@ def add_round(layout: Layout, draft: Draft, time_s: float) -> Draft:
         if leg == legs - 1:
             end = home if leg_way == way else far - home
         _put(draft, size + leg, leg_way, start, end, time_s)
-        time_s += _lag_s(layout, leg_way, end)
+        time_s += turn_lag_s(layout, leg_way, end)
         if is_depot[tracks.place[leg_way, end]] and chance(_ODDS.rest_in_depot / legs):
             time_s += np.random.random() * (draft.time_s[size - 1] - time_s)
         leg_way = way_back(leg_way)
         start = far - end
     return in_order(draft, 0)
-
-
-@compiled_in_place
-def _trip_back(layout: Layout, draft: Draft, k: int, due_s: float) -> int:
-    """Return the trip nearest to a time that undoes a trip: the same the other way, or itself if it is a whole lap."""
-    way = draft.way[k]
-    far = layout.tracks.ends[draft.way[k]]
-    if way >= layout.regular:
-        return -1
-    if layout.tracks.is_ring[way]:
-        return k if draft.last[k] - draft.first[k] == far else -1
-    return nearest(draft, way_back(way), far - draft.last[k], far - draft.first[k], due_s)
 
 
 @compiled_in_place
@@ -131,7 +122,8 @@ def _next_from(layout: Layout, draft: Draft, way: int, position: int, time_s: fl
         if draft.way[k] != DROPPED and tracks.place[draft.way[k], draft.first[k]] == place:
             starts_s = draft.time_s[k] + tracks.arrives_s[draft.way[k], draft.first[k]]
             if ready_s <= starts_s < best_s:
-                best, best_s = k, starts_s
+                best = k
+                best_s = starts_s
     return best
 
 
@@ -143,10 +135,10 @@ def drop_round(layout: Layout, draft: Draft, time_s: float) -> Draft:
     new = in_order(draft, 0)
     home = place[draft.way[k], draft.first[k]]
     if chance(_ODDS.drop_pair):
-        due_s = draft.time_s[k] + _lag_s(layout, draft.way[k], draft.last[k])
+        due_s = draft.time_s[k] + turn_lag_s(layout, draft.way[k], draft.last[k])
         if chance(_ODDS.drop_distant_pair):
             due_s = draft.time_s[draw(len(draft.way))]
-        back = _trip_back(layout, draft, k, due_s)
+        back = trip_back(layout, draft, k, due_s)
         if back >= 0:
             new.way[k] = new.way[back] = DROPPED
             return in_order(new, 0)
@@ -157,68 +149,6 @@ def drop_round(layout: Layout, draft: Draft, time_s: float) -> Draft:
             return in_order(new, 0)
         k = following
     return draft
-
-
-@compiled
-def change_cycle(layout: Layout, draft: Draft, time_s: float) -> Draft:
-    """Repeat or drop a few trips in a row and those back, which keeps different trips taking turns.
-
-    On a line they are two. On a railway they are mostly one of each course that runs then, or of some. The trips
-    around close up or make room in proportion, so that those which meet still do.
-    """
-    ends = layout.tracks.ends
-    size = len(draft.way)
-    chosen = np.zeros(size, np.bool_)
-    k = trip_near(ends, draft, time_s, layout.regular == 2)
-    next_k = neighbour(draft, k, 1)
-    if next_k < 0 or draft.time_s[next_k] - draft.time_s[k] > HOUR_S:
-        return draft
-    period_s = draft.time_s[next_k] - draft.time_s[k]
-    if layout.regular > 2 and chance(_ODDS.cycle_of_every_route):
-        share = 1.0 if chance(_ODDS.cycle_of_every_course) else np.random.random()
-        for way in range(layout.regular):
-            if (way % 2 == 0 or layout.tracks.is_ring[way]) and (way // 2 == draft.way[k] // 2 or chance(share)):
-                one = nearest(draft, way, ANY, ANY, draft.time_s[k])
-                if one >= 0 and abs(draft.time_s[one] - draft.time_s[k]) <= period_s:
-                    back = _trip_back(layout, draft, one, draft.time_s[k])
-                    if back >= 0 and abs(draft.time_s[back] - draft.time_s[k]) <= period_s:
-                        chosen[one] = chosen[back] = True
-    else:
-        back = _trip_back(layout, draft, k, draft.time_s[k] + _lag_s(layout, draft.way[k], draft.last[k]))
-        next_back = _trip_back(layout, draft, next_k, draft.time_s[back] + 1)
-        if back < 0 or next_back < 0 or back == next_back:
-            return draft
-        chosen[k] = chosen[next_k] = chosen[back] = chosen[next_back] = True
-        period_s *= 2
-
-    repeats = chance(_ODDS.evens)
-    count = 0
-    total_s = np.zeros(layout.planned)
-    taken = np.zeros(layout.planned)
-    for trip in range(size):
-        if chosen[trip]:
-            total_s[draft.way[trip]] += draft.time_s[trip]
-            taken[draft.way[trip]] += 1
-            count += 1
-    new = in_order(draft, count)
-    copy = size
-    for trip in range(size):
-        way = draft.way[trip]
-        if taken[way]:
-            # The cycle takes up one period more or less, which is made up over a few periods on either side.
-            off_s = draft.time_s[trip] - total_s[way] / taken[way]
-            room_s = np.sign(off_s) * period_s / 2 * max(1 - abs(off_s) / (_REACH.cycle_spread * period_s), 0.0)
-            new.time_s[trip] += room_s if repeats else -room_s
-        if chosen[trip] and repeats:
-            new.time_s[trip] = draft.time_s[trip] - _REACH.copy_apart * period_s
-            new.time_s[copy] = draft.time_s[trip] + _REACH.copy_apart * period_s
-            new.way[copy] = way
-            new.first[copy] = draft.first[trip]
-            new.last[copy] = draft.last[trip]
-            copy += 1
-        elif chosen[trip]:
-            new.way[trip] = DROPPED
-    return in_order(new, 0)
 
 
 @compiled_in_place
@@ -237,7 +167,8 @@ def move_turn(layout: Layout, draft: Draft, time_s: float) -> Draft:
     """Make a train turn further out or further in."""
     tracks = layout.tracks
     k = trip_near(layout.tracks.ends, draft, time_s, chance(_ODDS.pick_short))
-    way, old = draft.way[k], draft.last[k]
+    way = draft.way[k]
+    old = draft.last[k]
     if tracks.is_ring[way] or way >= layout.regular:
         return draft
     new = _likely_end(layout, draft, way, draft.first[k], time_s)
@@ -246,7 +177,7 @@ def move_turn(layout: Layout, draft: Draft, time_s: float) -> Draft:
         new = old + step
         while not layout.places.usable[tracks.place[way, new]]:
             new += step
-    due_s = draft.time_s[k] + _lag_s(layout, way, min(new, old))
+    due_s = draft.time_s[k] + turn_lag_s(layout, way, min(new, old))
     due_s += (np.random.random() - _REACH.turn_early) * headway_s(draft, k)
     if layout.places.is_depot[tracks.place[way, min(new, old)]] and chance(_ODDS.turn_after_depot_stay):
         due_s = draft.time_s[draw(len(draft.way))]
@@ -276,12 +207,13 @@ def swap_ends(layout: Layout, draft: Draft, time_s: float) -> Draft:
         if both or not at_end:
             draft.first[k] = draft.first[other]
             draft.first[other] = first
+        # Go on to the trip that its train would work next, or has worked before.
         far = layout.tracks.ends[way]
         back = way_back(way)
         if at_end:
-            k = nearest(draft, back, far - last, ANY, draft.time_s[k] + _lag_s(layout, way, last))
+            k = nearest(draft, back, far - last, ANY, draft.time_s[k] + turn_lag_s(layout, way, last))
         else:
-            k = nearest(draft, back, ANY, far - first, draft.time_s[k] - _lag_s(layout, back, far - first))
+            k = nearest(draft, back, ANY, far - first, draft.time_s[k] - turn_lag_s(layout, back, far - first))
         at_end = at_end != both if chance(_ODDS.evens) else not at_end
         if k < 0:
             break
@@ -302,7 +234,7 @@ def repattern(layout: Layout, draft: Draft, time_s: float) -> Draft:
     draft = in_order(draft, 0)
     for k in range(len(draft.way)):
         if draft.way[k] == way and abs(draft.time_s[k] - time_s) <= half_s and draft.last[k] < terminal:
-            _turn_at(layout, draft, k, terminal, draft.time_s[k] + _lag_s(layout, way, draft.last[k]))
+            _turn_at(layout, draft, k, terminal, draft.time_s[k] + turn_lag_s(layout, way, draft.last[k]))
     for k in range(len(draft.way)):
         if (
             draft.way[k] == way
@@ -311,7 +243,7 @@ def repattern(layout: Layout, draft: Draft, time_s: float) -> Draft:
         ):
             count += 1
             if count % every == 0:
-                due_s = draft.time_s[k] + _lag_s(layout, way, position) + _REACH.pattern_late * headway_s(draft, k)
+                due_s = draft.time_s[k] + turn_lag_s(layout, way, position) + _REACH.pattern_late * headway_s(draft, k)
                 _turn_at(layout, draft, k, position, due_s)
     return draft
 
@@ -385,7 +317,8 @@ def trim(layout: Layout, draft: Draft, time_s: float) -> Draft:
         draft.boards[k] = 0
         draft.alights[k] = BEYOND
     elif choice == _NEVER:
-        draft.boards[k], draft.alights[k] = BEYOND, BEYOND
+        draft.boards[k] = BEYOND
+        draft.alights[k] = BEYOND
     elif choice == _FROM_THERE:
         draft.boards[k] = position
     else:

@@ -76,6 +76,7 @@ class Starting(NamedTuple):
     work: int = 250_000
     """Each chain's work in a round of repair, for each trip."""
     most_rounds: int = 60
+    """A repair ends after so many, however near it has come."""
     patience: int = 2
     """A repair gives up after so many rounds in a row that bring it no nearer to running,"""
     budget_patience: int = 5
@@ -95,6 +96,16 @@ class Sweeping(NamedTuple):
 
     windows_s: tuple[float, ...] = (2 * HOUR_S, 3 * HOUR_S, 5 * HOUR_S)
     """Short windows are quick. Only a long one holds a train's whole round, and room for the others to make way."""
+    fewest_windows: int = 4
+    """With fewer, two that are searched together would adjoin. So a day too short for these is searched whole."""
+    stray_s: int = 900
+    """How far outside its window a free trip may go."""
+    stray_grace_s: int = 60
+    """A move may put one this much further out, for retiming to bring it in."""
+    nearby_s: int = 3600
+    """Trips further than this from a window are not near enough to its trips to meet them on the track."""
+    in_sight_s: int = 3300
+    """Journeys are followed on the trips within so long of a window."""
     work: int = 2
     """A railway gets so many times a line's work."""
     most_settlings: int = 30
@@ -103,37 +114,81 @@ class Sweeping(NamedTuple):
     """for as long as each saves this share of its cost."""
 
 
+class Mix(NamedTuple):
+    """The recipes that a proposal is drawn from: one move, or two together. Each is as likely as it is often listed."""
+
+    adding: tuple[str, ...] = 3 * ("add", "drop", "cycle") + 2 * ("add+drop",) + ("stock", "cycle+cycle")
+    """These change how many trips there are, and where their trains come from."""
+    turning: tuple[str, ...] = ()
+    """These change where trips end. A railway of rings alone has no use for them."""
+    trimming: tuple[str, ...] = ()
+    """These are for a day whose trips may run part of their way empty."""
+    shifting: tuple[str, ...] = ()
+    """These let trains pass or meet others. On a line, retiming does all that they could."""
+
+
+_LINE_MIX = Mix(
+    turning=("open",)
+    + 3 * ("turn",)
+    + 5 * ("pattern", "swap")
+    + ("turn+turn", "add+turn", "drop+turn")
+    + 2 * ("pattern+add", "pattern+drop", "turn+swap", "swap+swap"),
+    trimming=("trim", "trim", "trim+turn", "trim+drop"),
+)
+_RAILWAY_MIX = Mix(
+    turning=("open", "turn", "turn", "swap", "pattern", "turn+turn", "add+turn", "drop+turn"),
+    trimming=("trim",),
+    shifting=14 * ("shift",) + 3 * ("shift+shift",),
+)
+
+
 class Odds(NamedTuple):
     """How often the moves make each choice."""
 
     evens: float = 0.5
     """Between two choices that mirror each other, such as earlier and later."""
     end_at_terminal: float = 0.3
+    """A trip's new end is its terminal."""
     end_like_another: float = 0.4
     """A new end is where some other trip ends or starts: mostly one `nearby` in time."""
     nearby: float = 0.7
+    """A move's second choice of a time is near its first, and not anywhere in the day."""
     add_from_depot: float = 0.3
+    """A new train sets out from a depot or a terminal, and not from where trips are likely to start."""
     add_one_round_trip: float = 0.6
+    """It goes out and back just once."""
     add_earlier: float = 0.5
     """A new train's rounds begin before the time that was drawn, and not at it."""
     rest_in_depot: float = 0.3
+    """It waits in a depot between two of its trips, perhaps for hours."""
     pick_short: float = 0.5
+    """The trip to be changed is a short one, if there is any near."""
     drop_pair: float = 0.6
     """A trip and one back are dropped, and not all that a train does until it is back."""
     drop_distant_pair: float = 0.25
+    """That trip back is from any time of day, and not the one that its train could take next."""
     drop_no_more: float = 0.7
+    """Dropping ends when the train is back where it began, and does not go on for another round."""
     turn_at_next_place: float = 0.2
+    """A turn moves by just one place."""
     turn_after_depot_stay: float = 0.4
+    """Where a turn moves to or from a depot, the trip back is from any time of day."""
     swap_both_ends: float = 0.4
+    """Two neighbours trade both their ends, and not one."""
     cycle_of_every_route: float = 0.8
+    """A railway's cycle is taken across its routes, and is not two trips of one."""
     cycle_of_every_course: float = 0.5
     """Such a cycle has a trip of every course that runs then, and not of some."""
     shift_whole_way: float = 0.25
+    """A shift moves all the trips of a way,"""
     shift_way_back: float = 0.5
+    """and those of the way back with them."""
     open_in_place: float = 0.5
     """A train that opens from a depot takes the place of a trip from the terminal, and is not one more."""
     at_end_of_day: float = 0.1
+    """A proposal is made at the first trip or the last, which few random times would reach."""
     restock: float = 0.6
+    """After the moves, trains are put in the depots where the new trips need them."""
 
 
 class Reach(NamedTuple):
@@ -189,11 +244,13 @@ class Retiming(NamedTuple):
     most_passes: int = 3
     """Terms are made again, as retiming may change the order at a place, journeys or where a train is fullest."""
     most_steps: int = 40
+    """Newton's steps in a pass."""
     most_halvings: int = 8
     """The times that one step is shortened before it is given up."""
     shortening: tuple[float, float] = (0.1, 0.5)
     """Each time it keeps at least and at most these shares of its length."""
     longest_step_s: float = 1800.0
+    """No step moves a trip further, as the terms hold only near their own times."""
     enough: float = 0.05
     """After a move, a step must promise this share of the temperature,"""
     least_of_promise: float = 0.02
@@ -204,14 +261,23 @@ class Retiming(NamedTuple):
     """and after a pass that saves less than so many times that."""
     hope: float = 3
     """The cost is taken never to fall by more than so many times what the next step promises."""
+    most_roundings: int = 3
+    """Rounding may change the order at a place, and so the limits. It is done up to so many times."""
 
 
 class Steering(NamedTuple):
     """The prices that are no part of the result's cost. The first three multiply that of moving a peak train by 1 s."""
 
     unevenness: float = 5
+    """For a gap that differs much from the one before."""
     stiffness: float = 30
+    """For a missed limit."""
     drift: float = 0.002
+    """For moving a railway's trip from where its terms were made."""
+    even_share: float = 0.38
+    """A gap is priced once it differs from the one before by this share, which keeps nearly all within a half."""
+    least_peak_rate: float = 0.05
+    """A peak train is taken to gain at least so many riders a second, so that limits hold on an empty line too."""
     connection_stiffness: float = 40
     """For each rider, so that missing a connection by a few seconds costs about as much as waiting for the next."""
     connection_share: float = 0.25
@@ -223,7 +289,15 @@ class Steering(NamedTuple):
     full: float = 0.98
     """From this share of the capacity riders are left behind, and wait for several trains if those are full too."""
     over_full_s: float = 2400
+    """One more rider then costs up to so much more,"""
     over_full_span: float = 0.15
+    """which it reaches at this share further."""
+    watched_load: float = 0.7
+    """A trip's load is a term if it is over this share of the limit, since retiming may raise it."""
+    least_filling_s: int = 60
+    """On a railway, a train's load is taken to have gathered over at least so long, however close the train ahead."""
+    busy_date: float = 0.9
+    """On a line, each hour's crowding is that of the date at this quantile of them, rounded up."""
 
 
 class Work(NamedTuple):
@@ -231,6 +305,7 @@ class Work(NamedTuple):
 
     proposal: int = 5_000
     proposed_trip: int = 40
+    """For making a proposal, and for each of its trips."""
     limit: int = 40
     """For making each limit, and each trip's."""
     looking: int = 15
@@ -267,6 +342,13 @@ class Bounding(NamedTuple):
 class Advising(NamedTuple):
     """What is tried when there is no day, or one that is too crowded."""
 
+    crowded: float = 0.005
+    """A day is too crowded if over this share of its riders are left behind,"""
+    relieved: float = 0.001
+    """and a fleet that is advised leaves no more than this."""
+    trial_rounds: int = 5
+    trial_work: int = 250_000
+    """The effort with which each such fleet is tried."""
     budget_margins: tuple[float, ...] = (1.005, 1.05)
     """Budgets of so many times the km of the leanest day."""
     railway_fleets: tuple[float, ...] = (1.1, 1.5)
@@ -284,6 +366,8 @@ class Parameters(NamedTuple):
     cooling: Cooling = Cooling()
     budgeting: Budgeting = Budgeting()
     sweeping: Sweeping = Sweeping()
+    line_mix: Mix = _LINE_MIX
+    railway_mix: Mix = _RAILWAY_MIX
     odds: Odds = Odds()
     reach: Reach = Reach()
     retiming: Retiming = Retiming()

@@ -83,7 +83,8 @@ def km_of(timetable: Timetable) -> Km:
 
 
 def _timetable(task: Task, opening: Opening, day: Settled) -> Timetable | None:
-    ways, search = opening.ways, opening.search
+    ways = opening.ways
+    search = opening.search
     trips = trips_of(ways, search.model, search.polished(day)) or trips_of(ways, search.model, day.draft)
     return task.timetable(trips) if trips else None
 

@@ -12,8 +12,6 @@ from turnback.schedule.trips.parameters import PARAMETERS
 
 UNSERVED_S = 3600.0
 """An unserved rider counts as so much waiting."""
-WATCHED_LOAD = 0.7
-"""A trip's load is a term if it is over this share of the limit, since retiming may raise it."""
 _STEERING = PARAMETERS.steering
 
 
@@ -49,12 +47,12 @@ def prices_of(day: Day, peak_rate: float) -> Prices:
     capacity = float(day.trains.capacity)
     # Beside a km, crowding never costs less than it does with the default weights.
     usual_s = max(weights.waiting, weights.distance * Weights.waiting / Weights.distance, 1e-3) / HOUR_S
-    peak = usual_s * max(peak_rate, 0.05)
+    peak = usual_s * max(peak_rate, _STEERING.least_peak_rate)
     limit = capacity * day.trains.max_load
     full = _STEERING.full * capacity
     over_limit = Tier(limit, price=usual_s * _STEERING.over_limit_s, span=_STEERING.over_limit_span * limit)
     over_capacity = Tier(full, price=usual_s * _STEERING.over_full_s, span=_STEERING.over_full_span * full)
-    waiting_s = max(weights.waiting / HOUR_S, usual_s * 1e-4)
+    waiting_s = max(weights.waiting / HOUR_S, usual_s * 1e-4)  # never nothing, or Newton's system would be singular
     return Prices(
         waiting_s=waiting_s,
         km=float(weights.distance),
@@ -69,9 +67,9 @@ def prices_of(day: Day, peak_rate: float) -> Prices:
 
 
 @compiled_in_place
-def lowest_load(prices: Prices) -> float:
-    """Return the load from which crowding has a price."""
-    return min(prices.crowding[0].load, prices.crowding[1].load)
+def watched_load(prices: Prices) -> float:
+    """Return the load from which a trip has a term for crowding: some way short of where that has a price."""
+    return _STEERING.watched_load * min(prices.crowding[0].load, prices.crowding[1].load)
 
 
 @compiled_in_place

@@ -10,7 +10,10 @@ from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled, compiled_in_place
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, Promises, Service
-from turnback.schedule.trips.limits import NEARBY_S, NOBODY, Limits, add_limit, line_up
+from turnback.schedule.trips.limits import NOBODY, Limits, add_limit, line_up
+from turnback.schedule.trips.parameters import PARAMETERS
+
+_NEARBY_S = PARAMETERS.sweeping.nearby_s
 
 
 class _Giving(NamedTuple):
@@ -71,8 +74,8 @@ def _giving(layout: Layout, window: Window, draft: Draft, service: Service, most
         last_trip[own] = NOBODY
         last_s[own] = -np.inf
     for k in range(len(ways)):
-        is_before = time_s[k] < window.from_s - NEARBY_S
-        is_after = time_s[k] > window.until_s + NEARBY_S
+        is_before = time_s[k] < window.from_s - _NEARBY_S
+        is_after = time_s[k] > window.until_s + _NEARBY_S
         first, last = service.first[k], service.last[k]
         for offer in range(offers[ways[k]], offers[ways[k] + 1]):
             if firsts[offer] < first or last < lasts[offer]:

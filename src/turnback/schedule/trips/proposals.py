@@ -8,32 +8,15 @@ from turnback.basics.arrays import Ints
 from turnback.basics.compiled import compiled, compiled_apart, compiled_in_place
 from turnback.schedule.trips import moves
 from turnback.schedule.trips.choosing import chance, draw
+from turnback.schedule.trips.cycles import change_cycle
 from turnback.schedule.trips.draft import BEYOND, Draft, in_order, joined
 from turnback.schedule.trips.layout import Layout
 from turnback.schedule.trips.parameters import PARAMETERS
+from turnback.schedule.trips.recipes import ADD, CYCLE, DROP, NO_MOVE, OPEN, PATTERN, SHIFT, STOCK, SWAP, TRIM, TURN
 from turnback.schedule.trips.turns import stock_needed
-
-ADD, DROP, TURN, SWAP, PATTERN, STOCK, OPEN, CYCLE, TRIM, SHIFT, NONE = range(11)
 
 _ODDS = PARAMETERS.odds
 _REACH = PARAMETERS.reach
-
-
-def recipes_for(layout: Layout, is_line: bool) -> Ints:
-    """Return the moves that are tried together. Those that pay more often are listed more often."""
-    single = 3 * [ADD, DROP, CYCLE] + [STOCK]
-    pairs = [(ADD, DROP), (ADD, DROP), (CYCLE, CYCLE)]
-    if not layout.tracks.is_ring[: layout.planned].all():
-        single += [OPEN] + (3 * [TURN] + 5 * [PATTERN, SWAP] if is_line else [TURN, TURN, SWAP, PATTERN])
-        pairs += [(TURN, TURN), (ADD, TURN), (DROP, TURN)]
-        pairs += 2 * is_line * [(PATTERN, ADD), (PATTERN, DROP), (TURN, SWAP), (SWAP, SWAP)]
-    if layout.options.empty_parts:
-        single += [TRIM, TRIM] if is_line else [TRIM]
-        pairs += is_line * [(TRIM, TURN), (TRIM, DROP)]
-    if not is_line:
-        single += 14 * [SHIFT]
-        pairs += 3 * [(SHIFT, SHIFT)]
-    return np.array([*((move, NONE) for move in single), *pairs], dtype=np.int64)
 
 
 @compiled_in_place
@@ -44,7 +27,7 @@ def _any_depot(berths: Ints, stock: Ints, change: int) -> int:
     for place in range(len(stock)):
         if 0 <= stock[place] + change <= berths[place]:
             seen += 1
-            chosen = place if draw(seen) == 0 else chosen
+            chosen = place if draw(seen) == 0 else chosen  # which leaves each as likely as the others
     return chosen
 
 
@@ -108,12 +91,14 @@ def _one_move(layout: Layout, draft: Draft, time_s: float, move: int) -> Draft:
     if move == PATTERN:
         return moves.repattern(layout, draft, time_s)
     if move == CYCLE:
-        return moves.change_cycle(layout, draft, time_s)
+        return change_cycle(layout, draft, time_s)
     if move == TRIM:
         return moves.trim(layout, draft, time_s)
     if move == SHIFT:
         return moves.shift(layout, draft, time_s)
-    return moves.open_from_depot(layout, draft) if move == OPEN else draft
+    if move == OPEN:
+        return moves.open_from_depot(layout, draft)
+    return draft  # STOCK changes no trip
 
 
 @compiled_apart
@@ -133,7 +118,7 @@ def propose(layout: Layout, free: Draft, held: Draft, recipe: Ints, wanted_s: fl
     elif chance(_ODDS.at_end_of_day):
         time_s = free.time_s[0] if chance(_ODDS.evens) else free.time_s[-1]
     for move in recipe:
-        if move != NONE and len(free.way):
+        if move != NO_MOVE and len(free.way):
             elsewhere_s = free.time_s[draw(len(free.way))]
             free = _one_move(layout, free, time_s, move)
             time_s = time_s + _REACH.nearby_s * (2 * np.random.random() - 1) if chance(_ODDS.nearby) else elsewhere_s

@@ -20,6 +20,8 @@ from turnback.schedule.trips.prices import Prices
 from turnback.schedule.trips.waiting import Demand, Terms, riders_cost
 
 _RETIMING = PARAMETERS.retiming
+_HAIR = 1e-9
+"""Keeps a curvature or a step from being nothing, as each is divided by."""
 
 
 class Goal(NamedTuple):
@@ -38,7 +40,8 @@ def _penalties(stiffness: float, limits: Limits, time_s: Floats, system: NewtonS
     earliers = limits.earlier
     laters = limits.later
     least_s = limits.least_s
-    low_s, high_s = limits.low_s, limits.high_s
+    low_s = limits.low_s
+    high_s = limits.high_s
     cost = 0.0
     for c in range(len(least_s)):
         short_s = least_s[c] - (time_s[laters[c]] - time_s[earliers[c]])
@@ -49,7 +52,7 @@ def _penalties(stiffness: float, limits: Limits, time_s: Floats, system: NewtonS
         off_s = max(time_s[k] - high_s[k], 0.0) - max(low_s[k] - time_s[k], 0.0)
         cost += stiffness * off_s**2 / 2
         slope[k] += stiffness * off_s
-        band[k, 0] += stiffness * (1.0 if off_s or low_s[k] == high_s[k] else 1e-9)
+        band[k, 0] += stiffness * (1.0 if off_s or low_s[k] == high_s[k] else _HAIR)
     return cost
 
 
@@ -62,7 +65,8 @@ def cost_at(
     for k in range(len(time_s)):
         for j in range(reach[k]):
             band[k, j] = 0
-        slope[k], reach[k] = 0, 1
+        slope[k] = 0
+        reach[k] = 1
     return riders_cost(demand, prices, terms, time_s, system) + _penalties(prices.stiffness, limits, time_s, system)
 
 
@@ -119,7 +123,8 @@ def _best_length(stiffness: float, limits: Limits, time_s: Floats, step: Floats,
             if slack_s[c] < length * closing_s[c]:
                 fall += stiffness * slack_s[c] * closing_s[c]
                 curvature += stiffness * closing_s[c] ** 2
-        length, before = fall / curvature, length
+        before = length
+        length = fall / curvature
     return before
 
 
@@ -141,7 +146,8 @@ def retime(demand: Demand, prices: Prices, terms: Terms, limits: Limits, draft: 
         for k in range(size):
             step[k] = -slope[k]
         work += solve_band(system.band, system.reach, step)
-        promise, longest_s = 0.0, 1e-9
+        promise = 0.0  # what the step would save, if the cost were quadratic
+        longest_s = _HAIR
         for k in range(size):
             promise -= slope[k] * step[k] / 2
             longest_s = max(longest_s, abs(step[k]))
@@ -165,7 +171,8 @@ def retime(demand: Demand, prices: Prices, terms: Terms, limits: Limits, draft: 
             break
         for k in range(size):
             time_s[k] = trial[k]
-        cost, saved = new, cost - new
+        saved = cost - new
+        cost = new
         if length < best_length and saved < _RETIMING.enough_when_shortened * goal.enough:
             break
     return cost, work

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turnback.basics.arrays import Floats, Ints
+from turnback.basics.arrays import FloatCube, Floats, FloatTable, Ints
 from turnback.basics.clock import HOUR_S
 from turnback.basics.compiled import by_reference, compiled_in_place
 from turnback.model.day import Day
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.timetable.riders import SLICE_S, Riders
 
-_BUSY_DATE = 0.9
-"""Each hour's crowding is that of the date at this quantile of them, rounded up."""
+NEVER_S = 1e9
+"""A time after every rider has come. Unlike infinity, a curve can be read there."""
 _TRACE = 1e-6
 """Riders a second who are added, so that trains are evenly spaced even where nobody rides."""
 _RATE, _RIDERS, _AREA = range(3)
@@ -29,21 +30,32 @@ class RiderCurves(NamedTuple):
     """
 
     start_s: float
-    within: Floats
+    within: FloatCube
     """Of the riders who stay between two positions."""
-    crossing: Floats
+    crossing: FloatCube
     """Of those who board from one position on, and pass the fullest section before another, on a busy date."""
-    peak_rate: Floats
+    peak_rate: FloatTable
     """The highest rate of `crossing`, as [direction, slice]."""
-    flow_sums: Floats
+    flow_sums: FloatCube
     """[direction, hour, stretch]: the sum over a stretch's sections of their riders."""
-    flow_squares: Floats
+    flow_squares: FloatCube
     """The same of their squares."""
     sections: int
     busiest: Ints
     """For each direction, the stretch with its own busiest section."""
     busiest_of_both: Ints
     """For each direction, the stretch with the section that is busiest both ways together."""
+
+
+class Reading(NamedTuple):
+    """A curve at one time."""
+
+    rate: float
+    """The riders who come in a second."""
+    came: float
+    """Those who have come so far."""
+    area: float
+    """What they would have waited by now, had no train taken any."""
 
 
 @compiled_in_place
@@ -53,8 +65,8 @@ def curve_of(way: int, low: int, high: int, places: int) -> int:
 
 
 @compiled_in_place
-def read_curve(curves: Floats, curve: int, seconds: float) -> tuple[float, float, float]:
-    """Return a curve's three values, so many seconds after its start. The rate is linear within a slice."""
+def read_curve(curves: Floats, curve: int, seconds: float) -> Reading:
+    """Return a curve's values, so many seconds after its start. The rate is linear within a slice."""
     edge = min(max(int(seconds / SLICE_S), 0), curves.shape[1] - 2)
     into = min(max(seconds - edge * SLICE_S, 0.0), float(SLICE_S))
     rate = curves[curve, edge, _RATE]
@@ -63,7 +75,7 @@ def read_curve(curves: Floats, curve: int, seconds: float) -> tuple[float, float
     area = curves[curve, edge, _AREA] + into * (riders + into * (rate / 2 + rise / 6))
     riders += into * (rate + rise / 2)
     # After the last slice nobody comes, but those who have come go on waiting.
-    return rate + rise, riders, area + riders * max(seconds - (edge + 1) * SLICE_S, 0.0)
+    return Reading(rate + rise, riders, area + riders * max(seconds - (edge + 1) * SLICE_S, 0.0))
 
 
 def regular_slices(riders: Riders) -> tuple[int, Floats]:
@@ -150,7 +162,7 @@ def _crossing(trips: Floats, stations: Ints) -> Floats:
 
 def _on_busy_dates(dates: Sequence[Floats], hour: Ints) -> Floats:
     chosen = np.empty_like(dates[0])
-    rank = int(np.ceil(_BUSY_DATE * (len(dates) - 1)))
+    rank = int(np.ceil(PARAMETERS.steering.busy_date * (len(dates) - 1)))
     for way in (0, 1):
         for now in (hour == each for each in np.unique(hour)):
             peaks = [date[way, 0][:, now].sum(axis=1).max() for date in dates]

@@ -7,15 +7,18 @@ import numpy as np
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled, compiled_apart
 from turnback.schedule.trips.draft import Draft
-from turnback.schedule.trips.limits import WINDOW_SLACK_S, Limits
+from turnback.schedule.trips.limits import Limits
+from turnback.schedule.trips.parameters import PARAMETERS
 
+_STRAY_S = PARAMETERS.sweeping.stray_s
 _LEEWAY_S = 90
 """How far a time may be moved to make it keep its limits exactly."""
 _HELD_LEEWAY_S = 30.0
 """While times are real numbers limits are only penalised, so a trip that is not free may yet move by this much."""
 _BLOCK = 8
 """Limits are passed over so many at a time."""
-_QUICK_SWEEPS, _ALL_SWEEPS = 30, 10**6
+_ALL_SWEEPS = 10**6
+_QUICK_SWEEPS = 30
 """Times that still fall after the quick sweeps are nearly always in a circle of limits that none can keep."""
 
 
@@ -77,7 +80,7 @@ def is_hopeless(limits: Limits, draft: Draft) -> bool:
     earliest_s = np.empty(len(draft.way))
     latest_s = np.empty(len(draft.way))
     for k in range(len(draft.way)):
-        leeway_s = 2.0 * WINDOW_SLACK_S if draft.free[k] else _HELD_LEEWAY_S
+        leeway_s = 2.0 * _STRAY_S if draft.free[k] else _HELD_LEEWAY_S
         earliest_s[k] = max(limits.low_s[k], np.floor(draft.time_s[k] - leeway_s))
         latest_s[k] = min(limits.high_s[k], np.ceil(draft.time_s[k] + leeway_s))
     return not _lower_to_keep(limits, latest_s, earliest_s, _QUICK_SWEEPS)

@@ -19,7 +19,7 @@ from turnback.schedule.trips.budget import Budget, excess_km, km_of_draft, used_
 from turnback.schedule.trips.draft import Draft, Window, joined, part
 from turnback.schedule.trips.draft_limits import limits_of
 from turnback.schedule.trips.parameters import PARAMETERS
-from turnback.schedule.trips.proposals import recipes_for
+from turnback.schedule.trips.recipes import recipes_for
 from turnback.schedule.trips.rider_curves import RiderCurves
 from turnback.schedule.trips.rounding import whole_times
 
@@ -43,7 +43,7 @@ def _windows(draft: Draft, rng: np.random.Generator) -> list[Window]:
     """Cut the day at random into an even number of windows, of which none is searched beside its neighbour; or one."""
     first_s, last_s = draft.time_s[draft.free][[0, -1]]
     count = 2 * round((last_s - first_s) / rng.choice(_SWEEPING.windows_s) / 2)
-    if count < 4:
+    if count < _SWEEPING.fewest_windows:
         return [Window()]
     edges_s = first_s + (np.arange(1, count) + rng.uniform(-0.5, 0.5)) * (last_s - first_s) / count
     return [Window(*ends_s) for ends_s in itertools.pairwise([-math.inf, *edges_s.round().tolist(), math.inf])]
@@ -76,7 +76,8 @@ def well_settled(model: Model, draft: Draft, reach_s: float = _RETIMING.made_s) 
     best = settled(model, draft, reach_s)
     for _ in range(0 if isinstance(model.demand, RiderCurves) else _SWEEPING.most_settlings):
         again = settled(model, best.draft)
-        if (not again.runs, again.cost) > (not best.runs, (1 - _SWEEPING.least_saving) * best.cost):
+        saves_enough = again.cost <= (1 - _SWEEPING.least_saving) * best.cost
+        if not (saves_enough if again.runs == best.runs else again.runs):
             break
         best = again
     return best

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,14 @@ class Effort:
     work: int
 
 
+class _Distance(NamedTuple):
+    """How far a day is from being a start. Any that can be run is nearer than any that cannot."""
+
+    misses_limits: bool
+    by: float
+    """The seconds by which it misses them; or else the km by which it is over the budget."""
+
+
 @dataclass(frozen=True, eq=False)
 class Search:
     """What drafts are judged by, and a day that can be run."""
@@ -47,18 +56,19 @@ class Search:
     ) -> Search | None:
         """Start from a line's best even day, looking outwards from `headway_s`. Return None if none can be run."""
         layout = model.layout
-        limits_s = shortest_headway_s(layout), math.floor(day.rules.max_headway_s)
-        if not layout.fleet or limits_s[0] > limits_s[1]:
+        shortest_s = shortest_headway_s(layout)
+        longest_s = math.floor(day.rules.max_headway_s)
+        if not layout.fleet or shortest_s > longest_s:
             return None
-        middle_s = float(np.clip(headway_s, *limits_s))
+        middle_s = float(np.clip(headway_s, shortest_s, longest_s))
         ratios = _STARTING.headway_ratio ** np.arange(_STARTING.most_headways)
         shorter_s = middle_s / ratios
-        longer_s = list(middle_s * ratios[1:]) if middle_s < limits_s[1] else []
+        longer_s = list(middle_s * ratios[1:]) if middle_s < longest_s else []
         if longer_s and math.isfinite(budget.total_km):
             longer_s.insert(0, middle_s * _STARTING.headway_ratio**_STARTING.budget_headway_step)
         best: Search | None = None
         for side in (shorter_s, np.array(longer_s)):
-            for each_s in dict.fromkeys(np.clip(side, *limits_s).tolist()):
+            for each_s in dict.fromkeys(np.clip(side, shortest_s, longest_s).tolist()):
                 firm = (cls._firm(model, draft) for draft in even_days(layout, leeway, day.service, each_s))
                 if found := next(filter(None, firm), None):
                     if best and found.rank(budget, km_price) > best.rank(budget, km_price):
@@ -76,18 +86,22 @@ class Search:
         return next(filter(None, (search._repaired(seed, km_price, budget) for seed in range(tries))), None)
 
     def _repaired(self, seed: int, km_price: float, budget: Budget) -> Search | None:
+        """Anneal until the start runs within the budget, or comes no nearer. Each idle round makes the next harder."""
         model = self.model
         stiffer = self.model
         now = self.start
-        nearest = (True, math.inf)
+        nearest = _Distance(misses_limits=True, by=math.inf)
         idle = 0
         with ThreadPoolExecutor(CHAINS) as pool:
             for seeds in _seeds(seed, _STARTING.most_rounds):
-                far = (False, excess_km(budget, now.km)) if now.runs else (True, missed_s(model, now.draft).sum())
-                idle = 0 if far < (nearest[0], _STARTING.nearer * nearest[1]) else idle + 1
-                nearest = min(nearest, far)
-                if far == (False, 0) or idle >= (_STARTING.budget_patience if now.runs else _STARTING.patience):
+                by = excess_km(budget, now.km) if now.runs else missed_s(model, now.draft).sum()
+                distance = _Distance(not now.runs, by)
+                idle = 0 if distance < nearest._replace(by=_STARTING.nearer * nearest.by) else idle + 1
+                nearest = min(nearest, distance)
+                patience = _STARTING.budget_patience if now.runs else _STARTING.patience
+                if (now.runs and not distance.by) or idle >= patience:
                     break
+
                 if not now.runs and (idle or stiffer is model):
                     factor = _STARTING.stiffening_step * stiffer.prices.stiffness / model.prices.stiffness
                     stiffer = _stiffened(model, float(np.clip(factor, *_STARTING.stiffening)))
@@ -145,6 +159,7 @@ class Search:
     def _plans(
         self, seeds: list[int], work: int, heat: float, budget: Budget, km_price: float, excess: float
     ) -> list[Round]:
+        """Return each chain's round. `work` and `heat` are for one trip, and `excess` multiplies a km's price."""
         excess_price = excess * (self._usual_km_price(km_price) + km_price)
         temperature = heat * self._total(km_price) / len(self.start.draft.way)
         trips = int(self.start.draft.free.sum())
@@ -167,8 +182,10 @@ class Search:
                 plans = self._plans(seeds, effort.work, heat, budget, price, excess)
                 ends = one_round(pool, self.model, chains, plans)
                 chains = [now for now, _ in ends]
+                # Now and then the chains meet, and both go on from the cheaper day.
                 if number % _COOLING.rounds_apart == 0 and number >= apart_until:
                     chains = [min(chains, key=lambda day: day.cost + km_cost(prices, plans[0], day.km))] * CHAINS
+                # A subgradient step: a km gets dearer while the day is over its budget, and cheaper while under.
                 if math.isfinite(budget.total_km) and not closing:
                     used = np.mean([used_km(budget, day.km) for day in chains]) / budget.total_km
                     rise = math.exp(_BUDGETING.price_response * np.clip(used - 1, *_BUDGETING.errors_heeded))

@@ -172,7 +172,8 @@ class _EmptyRunning:
         if not np.isfinite(reach_km.min(axis=1, initial=np.inf)).all():
             return None
         self._follow_todays_trains()
-        ending, starting = list[_Run](), list[_Run]()
+        ending = list[_Run]()
+        starting = list[_Run]()
         for place in np.setdiff1d(used, self.depots).tolist():
             self._unpaired(place, ending, starting)
         self._through_depots(ending, starting)
@@ -324,6 +325,7 @@ class _EmptyRunning:
         eased = stock_needed(self.layout, draft, float(_GRACE_S))
         stock = np.minimum(needed, berths)
         while stock.sum() > self.layout.fleet:
+            # The depot that can best spare a train gives one; of equals, the fullest.
             stock[np.argmax(np.where(stock > 0, stock - eased + stock / 1000, -np.inf))] -= 1
         while stock.sum() < min(self.layout.fleet, len(draft.way)):
             stock[np.argmax(np.where(stock < berths, needed - stock, -np.inf))] += 1

@@ -55,7 +55,8 @@ def _by_place(draft: Draft, positions: Ints, place_at: Ints, offsets_s: Floats) 
             trips[slot] = trips[slot - 1]
             times_s[slot] = times_s[slot - 1]
             slot -= 1
-        trips[slot], times_s[slot] = k, time_s
+        trips[slot] = k
+        times_s[slot] = time_s
     return bounds, trips, times_s
 
 
@@ -74,7 +75,8 @@ def stock_needed(layout: Layout, draft: Draft, grace_s: float) -> Ints:
     turns = turns_of(layout, draft)
     needed = np.zeros(len(draft.stock), np.int64)
     for place in range(len(needed)):
-        ready, end = turns.bounds[place], turns.bounds[place + 1]
+        ready = turns.bounds[place]
+        end = turns.bounds[place + 1]
         for j in range(turns.bounds[place], end):
             due_s = turns.starts_s[j] - layout.places.turn_s[place] + grace_s
             while ready < end and turns.ended_s[ready] <= due_s:
@@ -128,7 +130,8 @@ def _without_a_track(comes_s: Floats, leaves_s: Floats, tracks: int) -> int:
     for stand in range(len(comes_s)):
         if leaves_s[stand] <= comes_s[stand]:
             continue
-        soonest, latest = 0, 0
+        soonest = 0
+        latest = 0
         for track in range(tracks):
             soonest = track if free_s[track] < free_s[soonest] else soonest
             latest = track if free_s[track] > free_s[latest] else latest
