@@ -22,7 +22,8 @@ def assert_sound(result):
         == pytest.approx(result.passengers)
         == result.account.used * result.scenario.settings.demand.scale
     )
-    assert result.paired is None or result.objective <= result.paired.objective
+    if result.paired:
+        assert_sound_hours(result.frame, result.paired)
 
 
 @pytest.mark.parametrize(
