@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,6 +16,7 @@ from numba.core.registry import CPUDispatcher
 from turnback.basics.compiling.cache import CheckedCache
 from turnback.basics.compiling.callees import IS_SUPPORTED, callee_of
 from turnback.basics.compiling.choices import by_first_argument
+from turnback.basics.compiling.interpreter import briskly
 from turnback.basics.compiling.links import link_to
 from turnback.basics.compiling.references import by_reference
 from turnback.basics.stopping import interrupt_allowed, interrupt_deferred
@@ -68,31 +69,20 @@ class _Dispatcher(CPUDispatcher):  # type: ignore[misc]
 
     def compile(self, signature: object) -> object:
         """Load or compile within a call. That may take many seconds, and is safe to interrupt."""
-        with interrupt_allowed(), global_compiler_lock, _no_collecting(), ExitStack() as stack:
+        with interrupt_allowed(), global_compiler_lock, ExitStack() as stack:
             if not isinstance(self._cache, NullCache) and signature not in self.overloads:
                 stack.enter_context(self._cache.claimed(signature, self.targetctx))
-            return super().compile(signature)
+            return briskly(partial(super().compile, signature))
 
-
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """Pause Python's garbage collector, which would spend a sixth of the time going over Numba's objects."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if not gc.get_freeze_count():
-            # This makes all the new objects old at no cost, so that they are not gone over once as young ones.
-            gc.freeze()
-            gc.unfreeze()
-        if was_on:
-            gc.enable()
+    def prepare(self, signature: object) -> None:
+        """Compile the function for its compiled callers, before any of them asks for it."""
+        briskly(partial(self.callee.compile, signature))
 
 
 class _Listener(event.Listener):  # type: ignore[misc]
     def __init__(self, tell: Callable[[], None]) -> None:
-        self.tell, self.told = tell, False
+        self.tell = tell
+        self.told = False
 
     def on_start(self, _: object) -> None:
         if not self.told:

@@ -71,7 +71,7 @@ def day(
         from turnback.commands.day_by_trips import by_trips, compiling_the_search, task_of
         from turnback.schedule.trips.task import EFFORTS as WORK
 
-        with compiling_the_search(progress):
+        with compiling_the_search(wanted, progress):
             today = score_today(scenario, wanted, riders, remarks)
             task = task_of(scenario, wanted, riders, today)
             task = replace(task, short_turns=not no_short_turn, effort=WORK[effort], seed=seed)

@@ -22,7 +22,7 @@ from turnback.readers.scenario.scenario import Scenario
 from turnback.schedule.hourly.period_grid import PeriodGrid, period_edges
 from turnback.schedule.hourly.planner import plan_paired
 from turnback.schedule.trips.advice import fleet_for_crowds
-from turnback.schedule.trips.best_day import BUILT_AHEAD, Planned, best_day
+from turnback.schedule.trips.best_day import BUILT_AHEAD, LINE_MEANWHILE, Planned, best_day
 from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.line_hours import MOST_PLACES, places_of
 from turnback.schedule.trips.never_worse import todays_budget
@@ -73,9 +73,10 @@ def _budget(scenario: Scenario, today: Score | None) -> Budget:
 
 
 @contextmanager
-def compiling_the_search(progress: Progress) -> Iterator[None]:
+def compiling_the_search(day: Day, progress: Progress) -> Iterator[None]:
     """If anything has to be compiled in this context, say so, and have a second core build about half of the search."""
-    with on_compiling(lambda: progress(COMPILING, 0, 1)), compiling_ahead(BUILT_AHEAD):
+    meanwhile = LINE_MEANWHILE if day.railway.is_one_line else ()
+    with on_compiling(lambda: progress(COMPILING, 0, 1)), compiling_ahead(BUILT_AHEAD, meanwhile):
         yield
 
 

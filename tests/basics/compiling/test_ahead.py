@@ -19,8 +19,12 @@ def corner(table: FloatTable, more: int) -> float:
     return table[-1, -1] + more
 
 @compiled
+def double(value: float) -> float:
+    return 2 * value
+
+@compiled
 def twice(table):
-    return 2 * corner(table, 1)
+    return double(corner(table, 1))
 """
 
 RUN = """
@@ -40,7 +44,8 @@ class Noted(subprocess.Popen):
 subprocess.Popen = Noted
 ahead._cores = lambda: 1 if sys.argv[2] == "one core" else 2
 
-with ahead.compiling_ahead([work.corner]):
+with ahead.compiling_ahead([work.corner], meanwhile=[work.double]):
+    assert len(work.double.callee.overloads) == len(started)
     if sys.argv[2] == "wait":
         [process.wait() for process in started]
     answer = work.twice(np.eye(2))

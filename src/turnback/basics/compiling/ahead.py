@@ -20,10 +20,12 @@ from turnback.basics.stopping import tidied_by
 
 
 @contextmanager
-def compiling_ahead(functions: Sequence[Any]) -> Iterator[None]:
+def compiling_ahead(functions: Sequence[Any], meanwhile: Sequence[Any] = ()) -> Iterator[None]:
     """Have those of some functions that are not on disk built beside the work in this context, in order.
 
     They are built for the types that their annotations give. Any that compiled code calls must be `compiled_apart`.
+    If the first is missing, this process would soon be waiting for it. So it begins on `meanwhile`: functions that its
+    own compiled code is going to call.
     """
     is_python = sys.executable and not getattr(sys, "frozen", False)
     can_help = IS_SUPPORTED and is_python and _cores() > 1
@@ -33,6 +35,8 @@ def compiling_ahead(functions: Sequence[Any]) -> Iterator[None]:
             stack.enter_context(process)
             stack.callback(process.kill)
             stack.enter_context(tidied_by(process.kill))
+            for function in meanwhile if names[0] == name_of(functions[0]) else ():
+                function.prepare(annotated_types(function))
         yield
 
 

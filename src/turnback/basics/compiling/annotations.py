@@ -19,10 +19,12 @@ def annotated_types(function: Any) -> tuple[Any, ...]:
 
 
 def _sample(annotation: Any) -> object:
-    """Return a value of a kind of number, array or named tuple."""
+    """Return a value of a kind of number, array or tuple."""
     kind, axes = get_args(annotation) if get_origin(annotation) is Annotated else (annotation, 1)
     if kind in _ELEMENTS:
         return np.zeros((2,) * axes, _ELEMENTS[kind])
+    if get_origin(kind) is tuple:
+        return tuple(map(_sample, get_args(kind)))
     if issubclass(kind, tuple):
         return kind(*map(_sample, get_type_hints(kind, include_extras=True).values()))
     return kind()

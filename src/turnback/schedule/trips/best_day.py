@@ -10,18 +10,20 @@ from turnback.schedule.trips.advice import no_day, over_budget
 from turnback.schedule.trips.bound import cheapest_trains
 from turnback.schedule.trips.budget import km_of_draft
 from turnback.schedule.trips.draft_limits import limits_of
+from turnback.schedule.trips.line_terms import line_terms
 from turnback.schedule.trips.never_worse import as_today, no_worse
 from turnback.schedule.trips.openings import Opening, lower_bound, open_search
 from turnback.schedule.trips.planner import Found, plan_trips
 from turnback.schedule.trips.proposals import propose
-from turnback.schedule.trips.rounding import whole_times
 from turnback.schedule.trips.task import Task
 from turnback.schedule.trips.turns import stock_needed
 from turnback.solve.diagnosis import Diagnosis
 from turnback.timetable.score import Score, score
 
-BUILT_AHEAD = (limits_of, whole_times, km_of_draft, propose, stock_needed, cheapest_trains)
+BUILT_AHEAD = (limits_of, km_of_draft, propose, stock_needed, cheapest_trains)
 """On a first run, a second core compiles these while the first is busy with the simulation and the retiming."""
+LINE_MEANWHILE = (line_terms,)
+"""The first core begins on these, or a line's search would soon be waiting for `limits_of`."""
 
 
 @dataclass(frozen=True, eq=False)
