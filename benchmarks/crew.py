@@ -30,6 +30,12 @@ def duties(name, scenario, timetable, day_s):
     )
 
 
+def with_less_driving(scenario, timetable):
+    """The bound is loosest where the limit on driving binds."""
+    found = turnback.crew(turnback.load(scenario, {"crew.max_driving_min": 317}, date=DATE), timetable).to_dict()
+    print(f"       with at most 317 minutes of driving: {found['duties']} duties, bound {found['lower_bound']}")
+
+
 def large_day(trains, relief):
     """Cut the day of some trains that each shuttle 20 times over three stations, and that set out within 90 minutes."""
     trips = [trip for k in range(trains) for trip in shuttle(20, f"T{k}", 330 + 90 * k // trains)]
@@ -51,6 +57,8 @@ def main():
         for line in ("purple", "green"):
             (day := turnback.day(turnback.load(BENGALURU / f"{line}.toml", date=DATE))).write(folder)
             duties(line, BENGALURU / f"{line}.toml", path, day.solve_s)
+            if line == "purple":
+                with_less_driving(BENGALURU / "purple.toml", path)
         (day := turnback.day(turnback.load(PURPLE))).write(folder)
         for name, timetable in (("Purple on the operator's km", path), ("the operator's", None)):
             duties(name, PURPLE, timetable, day.solve_s)
