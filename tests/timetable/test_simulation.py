@@ -39,6 +39,11 @@ def test_a_full_train_leaves_the_latest_comers_behind():
     assert run.loads["300"].tolist() == pytest.approx([100] * 3)
 
 
+def test_the_manuals_worked_example():
+    run = simulate(LINE, 150, [trip("1", str(t), "full", 0, 3, t) for t in (300, 480)], riders(only(AD=288), 480))
+    assert (run.waiting_h * 60, run.left_behind, run.delivered) == pytest.approx((702, 30, 288))
+
+
 def test_riders_refused_twice_count_once_and_the_rest_are_unserved():
     run = simulate(LINE, 10, [trip("1", str(t), "full", 0, 3, t) for t in (100, 300)], riders(only(AB=100), 100))
     assert (run.left_behind, run.delivered, run.unserved) == pytest.approx((90, 20, 80))

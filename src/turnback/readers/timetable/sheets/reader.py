@@ -83,4 +83,4 @@ def _remark_on_gaps(trips: Sequence[Trip], name: str, wanted: Wanted, remarks: R
     if not railway.is_one_line and (lacking := sorted(expected - {trip.route for trip in trips})):
         remarks.warn(f"{name} has no trips of {listing(lacking)}. Add them, or set line.routes and line.fixed without.")
     if len({trip.direction for trip in trips}) == 1:
-        remarks.warn(f"All the trips of {name} run the same way. Add a sheet or a block for the other direction.")
+        remarks.warn(f"All the trips of {name} run the same way. Add a sheet or a table for the other direction.")
