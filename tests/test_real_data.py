@@ -87,6 +87,7 @@ def test_section_flows_equal_the_organisers(tmp_path):
     ("feed", "route", "stations", "km", "lines"),
     [("hyderabad", "BLUE", 23, 27, 3), ("hyderabad", "GREEN", 9, 8.5, 3), ("kuala-lumpur", "KJ", 37, 46, 7)],
 )
+@pytest.mark.slow
 def test_the_operators_feeds(tmp_path, feed, route, stations, km, lines):
     scenario = turnback.load(turnback.init(tmp_path, gtfs=DATA / "gtfs" / f"{feed}.zip", route=route).scenario)
     assert (scenario.line.size, len(turnback.analyze(scenario).lines)) == (stations, lines)

@@ -152,6 +152,7 @@ def test_costs_add_up_beside_todays(folder, planned):
     assert "€ a rider" in result.summary() and "Today's takes" in result.summary()
 
 
+@pytest.mark.slow
 def test_there_are_no_default_prices_and_drivers_cost_only_with_duties(folder, planned):
     path = folder.path / "day" / "timetable.csv"
     plain = turnback.simulate(planned, path)

@@ -45,6 +45,7 @@ def test_limits_and_odd_settings(folder, keys):
     assert_sound(by_hours(folder.hourly(TIDAL, **keys)))
 
 
+@pytest.mark.slow
 def test_paired_no_short_turn_and_ratio(folder):
     scenario = folder.hourly(TIDAL, trains__fleet=10)
     free, paired, through, ratio = (
@@ -108,6 +109,7 @@ def test_the_limit_on_section_changes(folder):
         ),
     ],
 )
+@pytest.mark.slow
 def test_no_runnable_day_says_why_and_what_helps(folder, keys, conflict):
     scenario = folder.hourly([1, -1], **keys)
     result = by_hours(scenario)

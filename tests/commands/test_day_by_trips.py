@@ -39,6 +39,7 @@ def quick(scenario, **options):
     ],
     ids=lambda keys: next(iter(keys)),
 )
+@pytest.mark.slow
 def test_limits_and_odd_settings(folder, keys):
     result = quick(folder.hourly(TIDAL, **keys))
     assert result.delivered + result.unserved == pytest.approx(result.passengers)

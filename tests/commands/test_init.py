@@ -175,6 +175,7 @@ def test_purple_is_found_to_be_counted_at_the_exit_and_its_holidays_are_left_out
 
 
 @needs_data
+@pytest.mark.slow
 def test_barts_riders_need_no_aliases_and_get_a_weekday(tmp_path):
     feed, demand = (DATA / "bart" / name for name in ("timetable-2016.zip", "od-2016-03-31.parquet"))
     scenario = turnback.load(turnback.init(tmp_path, gtfs=feed, route="01", demand=demand).scenario)

@@ -28,6 +28,7 @@ def planned(tmp_path_factory):
 @pytest.mark.parametrize(
     "incident", [CLOSURE, {"at": "9:10", "minutes": 25, "hold": "t02"}, {"at": "08:00", "withdraw": "T03"}], ids=list
 )
+@pytest.mark.slow
 def test_the_new_timetable_passes_check_and_can_be_replanned(folder, mode, incident):
     scenario, path = written(folder, mode, line__depots=[{"station": "Café Nord"}, {"station": "Dock"}])
     (result := turnback.replan(scenario, path, **incident)).write(folder.path / "new")
@@ -102,6 +103,7 @@ def test_a_damaged_incident_is_refused(planned, tmp_path, old, new, words):
 @pytest.mark.usefixtures("brief_replanning")
 @pytest.mark.parametrize("seed", [0, 1], ids=["no blocks", "blocks"])
 @pytest.mark.parametrize("name", ["timetable.csv", "gtfs.zip", "plan.xlsx"])
+@pytest.mark.slow
 def test_a_feed_is_replanned_again_and_again_through_each_file(tmp_path, name, seed):
     scenario, path = random_scenario(seed, tmp_path), None
     incidents = (

@@ -189,6 +189,7 @@ def test_the_six_steps(chromium, inputs, tmp_path):
     assert [hashlib.sha256(path.read_bytes()).digest() for path in inputs] == digests
 
 
+@pytest.mark.slow
 def test_a_slow_answer_does_not_overwrite_a_newer_one(chromium, server):
     with opened(chromium, server.address) as page:
         page.click("text=The example")

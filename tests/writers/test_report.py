@@ -137,6 +137,7 @@ def test_the_time_distance_diagram_zooms_and_colours_by_load(chromium, days_repo
 
 
 @pytest.mark.parametrize("width", [1400, 375])
+@pytest.mark.slow
 def test_the_contents_stay_in_view_and_lead_to_each_part(chromium, days_report, width):
     page = browser.open_report(chromium, days_report, width).page
     assert page.locator("nav a").all_text_contents()[1:-1] == page.locator("main h2").all_text_contents()

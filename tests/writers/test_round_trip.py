@@ -74,6 +74,7 @@ def assert_round_trip(scenario, result, out, date):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_what_is_written_is_read_back(tmp_path, brief_replanning, command, seed):
     scenario = random_scenario(seed, tmp_path)
     assert_round_trip(scenario, COMMANDS[command](scenario), tmp_path / "out", MONDAY)

@@ -69,6 +69,7 @@ def test_a_rare_trip_past_the_terminal_is_no_branch(tmp_path):
         ("taipei/taipei.zip", "G", None),
     ],
 )
+@pytest.mark.slow
 def test_real_routes(tmp_path, feed, route, words):
     scenario = turnback.load(turnback.init(tmp_path, gtfs=DATA / feed, route=route).scenario)
     assert scenario.timetables.today(Remarks()).company is None

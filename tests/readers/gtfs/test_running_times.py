@@ -50,6 +50,7 @@ def test_the_unit_of_distance_must_fit_the_map(tmp_path, step, km, words):
 
 
 @given(st.integers(0, 10_000))
+@pytest.mark.slow
 def test_a_feed_has_no_faults_of_time_against_its_own_scenario(tmp_path_factory, seed):
     rng, feed = np.random.default_rng(seed), Feed().all_day(every=3600).service("SU", "0000001")
     for i in range(8):

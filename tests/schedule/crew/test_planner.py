@@ -108,6 +108,7 @@ def test_nobody_rides_an_empty_train():
 
 
 @pytest.mark.parametrize("changes", [{}, {"max_driving_s": 200 * 60}, {"relief": frozenset({0, 1, 2})}])
+@pytest.mark.slow
 def test_a_larger_day_is_near_its_bound_and_the_same_each_time(changes):
     trips = [t for k in range(8) for t in shuttle(20 // len(changes.get("relief", "AC")) * 2, f"T{k}", 330 + 10 * k)]
     found = cut(trips, **changes)

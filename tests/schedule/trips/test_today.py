@@ -130,6 +130,7 @@ def test_a_later_opening_breaks_only_the_promise_of_the_first_trains(seed):
 
 @pytest.mark.parametrize("step_s", [30, 60])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_a_grid_takes_no_more_trains_and_breaks_no_promise(seed, step_s):
     task, today = running_today(seed)
     day = planned(replace(task, step_s=step_s), today)
