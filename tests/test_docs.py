@@ -30,13 +30,12 @@ def test_python_examples(page, tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
 @pytest.mark.slow
 def test_commands(page, tmp_path):
-    """Planned days are cut down to the morning peak. The README's first command is run whole by the next test."""
+    """Each is run as it is written. The README's first command is left to the next test."""
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "cp":
             shutil.copy(*(tmp_path / name for name in arguments))
         elif program == "turnback":
-            arguments += ["--effort", "quick", "--set", "day.service=07:00-10:00"] * (arguments[0] == "day")
             done = run(*arguments, cwd=tmp_path)
             assert done.returncode == 0, f"{line}\n{done.stderr}"
 

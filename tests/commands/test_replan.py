@@ -23,7 +23,6 @@ def planned(tmp_path_factory):
     return written(Folder(tmp_path_factory.mktemp("planned")))
 
 
-@pytest.mark.usefixtures("brief_replanning")
 @pytest.mark.parametrize("mode", ["trips", "integer"])
 @pytest.mark.parametrize(
     "incident", [CLOSURE, {"at": "9:10", "minutes": 25, "hold": "t02"}, {"at": "08:00", "withdraw": "T03"}], ids=list
@@ -100,7 +99,6 @@ def test_a_damaged_incident_is_refused(planned, tmp_path, old, new, words):
         turnback.check(planned[0], path)
 
 
-@pytest.mark.usefixtures("brief_replanning")
 @pytest.mark.parametrize("seed", [0, 1], ids=["no blocks", "blocks"])
 @pytest.mark.parametrize("name", ["timetable.csv", "gtfs.zip", "plan.xlsx"])
 @pytest.mark.slow
@@ -128,7 +126,6 @@ def test_a_feed_is_replanned_again_and_again_through_each_file(tmp_path, name, s
     assert not [time_s for time_s in crossing_s if 27600 <= time_s < 29400]
 
 
-@pytest.mark.usefixtures("brief_replanning")
 def test_a_feeds_incidents_hold_only_on_the_date_that_was_replanned(tmp_path):
     scenario = random_scenario(1, tmp_path)
     turnback.replan(scenario, at="07:40", minutes=30, block="Birch", to="Cedar").write(tmp_path / "out")

@@ -205,7 +205,6 @@ def test_an_operators_feed_gains_no_error(tmp_path, file, route, date):
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("brief_replanning")
 def test_replan_changes_just_its_own_date(tmp_path):
     scenario, _ = with_a_bus(Feed().all_day()).scenario(tmp_path, current__date="2031-03-04")
     result = turnback.replan(scenario, at="08:00", minutes=20, block="Birch", to="Cedar")

@@ -102,7 +102,6 @@ def assert_clean(chromium, result, out, charts):
     return text
 
 
-@pytest.mark.usefixtures("brief_replanning")
 @pytest.mark.parametrize("command", COMMANDS)
 @pytest.mark.slow
 def test_every_report_draws_cleanly_and_keeps_names_as_text(chromium, awkward, tmp_path, command):

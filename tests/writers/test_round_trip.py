@@ -75,7 +75,7 @@ def assert_round_trip(scenario, result, out, date):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("command", COMMANDS)
 @pytest.mark.slow
-def test_what_is_written_is_read_back(tmp_path, brief_replanning, command, seed):
+def test_what_is_written_is_read_back(tmp_path, command, seed):
     scenario = random_scenario(seed, tmp_path)
     assert_round_trip(scenario, COMMANDS[command](scenario), tmp_path / "out", MONDAY)
 
@@ -87,7 +87,7 @@ def test_a_day_planned_trip_by_trip_is_read_back(tmp_path, seed):
     assert_round_trip(scenario, turnback.day(scenario, effort="quick"), tmp_path / "out", MONDAY)
 
 
-def test_a_replan_that_changed_nothing_can_be_checked_scored_and_replanned(tmp_path, brief_replanning):
+def test_a_replan_that_changed_nothing_can_be_checked_scored_and_replanned(tmp_path):
     scenario, path = random_scenario(0, tmp_path), tmp_path / "out" / "timetable.csv"
     incident = {"at": "07:08", "minutes": 1, "block": "Alder", "to": "Birch"}
     (first := turnback.replan(scenario, **incident)).write(path.parent)

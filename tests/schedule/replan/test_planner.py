@@ -249,7 +249,6 @@ def random_incident(rng, timetable, after_s=0):
     return Incident(at_s, until_s, stuck=train) if kind == 2 else Incident(at_s, at_s, withdrawn=train)
 
 
-@pytest.mark.usefixtures("brief_replanning")
 @pytest.mark.parametrize("seed", range(32))
 @pytest.mark.slow
 def test_any_incident_on_an_ordinary_line_and_another_after_it(seed):
