@@ -124,7 +124,7 @@ class Mix(NamedTuple):
     trimming: tuple[str, ...] = ()
     """These are for a day whose trips may run part of their way empty."""
     shifting: tuple[str, ...] = ()
-    """These let trains pass or meet others. On a line, retiming does all that they could."""
+    """These let trains pass or meet those of other routes."""
 
 
 _LINE_MIX = Mix(

@@ -52,7 +52,7 @@ def prices_of(day: Day, peak_rate: float) -> Prices:
     full = _STEERING.full * capacity
     over_limit = Tier(limit, price=usual_s * _STEERING.over_limit_s, span=_STEERING.over_limit_span * limit)
     over_capacity = Tier(full, price=usual_s * _STEERING.over_full_s, span=_STEERING.over_full_span * full)
-    waiting_s = max(weights.waiting / HOUR_S, usual_s * 1e-4)  # never nothing, or Newton's system would be singular
+    waiting_s = max(weights.waiting / HOUR_S, usual_s * 1e-4)  # never nothing, as a railway's terms divide by it
     return Prices(
         waiting_s=waiting_s,
         km=float(weights.distance),
