@@ -130,8 +130,12 @@ def missed_s(model: Model, draft: Draft) -> Floats:
 @compiled
 def _trouble_s(model: Model, draft: Draft) -> float:
     """Return the time of a free trip that misses a limit, drawn in proportion to the miss."""
-    own_s = missed_s(model, draft) * draft.free
-    left_s = np.random.random() * own_s.sum()
+    own_s = missed_s(model, draft)
+    total_s = 0.0
+    for k in range(len(own_s)):
+        own_s[k] *= draft.free[k]
+        total_s += own_s[k]
+    left_s = np.random.random() * total_s
     k = 0
     while k < len(own_s) - 1 and left_s > own_s[k]:
         left_s -= own_s[k]

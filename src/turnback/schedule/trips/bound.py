@@ -185,7 +185,7 @@ def cheapest_trains(rate: Floats, price: Floats, least_s: int, most_s: int, open
     for i in range(1, size):
         came[i] = came[i - 1] + rate[i - 1]
         area[i] = area[i - 1] + (came[i] + came[i - 1]) / 2
-    cost = np.zeros(size) + np.inf
+    cost = np.full(size, np.inf)
     before = np.zeros(size, np.int64)
     cost[0] = 0
     for block in range(least_s, size, least_s):

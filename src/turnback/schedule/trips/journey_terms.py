@@ -121,7 +121,7 @@ def _loads(
     time_s = draft.time_s
     fullest = np.zeros(size)
     stretch_loads = np.zeros(len(groups.load_share))
-    ahead = np.zeros((draft.way.max() + 1, len(stretch_loads)), np.int32) + NONE
+    ahead = np.full((draft.way.max() + 1, len(stretch_loads)), NONE)
     before = np.zeros(size, np.int64)
     for leg, trip in enumerate(legs.trip):
         stretch = legs.stretch[leg]

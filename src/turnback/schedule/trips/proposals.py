@@ -20,6 +20,15 @@ _REACH = PARAMETERS.reach
 
 
 @compiled_in_place
+def _trains(stock: Ints) -> int:
+    """Return the trains at all places. Numba takes far longer to compile `sum`."""
+    trains = 0
+    for at_place in stock:
+        trains += at_place
+    return trains
+
+
+@compiled_in_place
 def _any_depot(berths: Ints, stock: Ints, change: int) -> int:
     """Return a place whose stock can change by so much, or -1."""
     chosen = -1
@@ -39,7 +48,7 @@ def _move_stock(layout: Layout, stock: Ints) -> None:
         stock[giver] -= 1
     for _ in range(1 + draw(2)):
         taker = _any_depot(layout.places.berths, stock, 1)
-        if taker >= 0 and stock.sum() < layout.fleet:
+        if taker >= 0 and _trains(stock) < layout.fleet:
             stock[taker] += 1
 
 
@@ -52,7 +61,7 @@ def _restock(layout: Layout, draft: Draft) -> None:
     needed = stock_needed(layout, draft, least_s + more_s * np.random.random())
     for place in range(len(stock)):
         stock[place] = max(stock[place], min(needed[place], berths[place]))
-    while stock.sum() > layout.fleet:
+    while _trains(stock) > layout.fleet:
         giver = _any_depot(berths, stock, -1)
         for place in range(len(stock)):
             giver = place if stock[place] - needed[place] > max(stock[giver] - needed[giver], 0) else giver
