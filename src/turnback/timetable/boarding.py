@@ -15,7 +15,7 @@ import numpy as np
 from turnback.basics import limits
 from turnback.basics.arrays import Bools, Floats
 from turnback.basics.clock import HOUR_S
-from turnback.basics.compiled import compiled_in_place
+from turnback.basics.compiled import by_reference, compiled_in_place
 from turnback.errors import InputError
 from turnback.timetable.calls import Calls
 from turnback.timetable.connections import NO_CALL, Changes, Offers
@@ -45,6 +45,7 @@ _PARCELS_PER_PAIR = 64
 """A first guess at the room needed. Room that is never used costs no memory."""
 
 
+@by_reference
 class Service(NamedTuple):
     """The trains, and what riders make of them."""
 
@@ -55,6 +56,7 @@ class Service(NamedTuple):
     capacity: float
 
 
+@by_reference
 class _Entering(NamedTuple):
     """The arrays of `Riders`, and how far the day has got."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from turnback.basics.arrays import Ints
-from turnback.basics.compiled import compiled_in_place
+from turnback.basics.compiled import by_reference, compiled_in_place
 
 NONE = 0
 """The end of a list. The parcel with this number is spare: it takes what is written once the store is full."""
@@ -45,6 +45,7 @@ _HALVINGS = 60
 _FREE, _UNUSED, _OVERFLOWED = range(3)
 
 
+@by_reference
 class Store(NamedTuple):
     """Room for parcels. Those that have left are used again."""
 

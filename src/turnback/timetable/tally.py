@@ -8,7 +8,7 @@ import numpy as np
 
 from turnback.basics.arrays import Floats
 from turnback.basics.clock import HOUR_S
-from turnback.basics.compiled import compiled_in_place
+from turnback.basics.compiled import by_reference, compiled_in_place
 from turnback.timetable.calls import Calls
 from turnback.timetable.connections import Changes
 from turnback.timetable.riders import Riders
@@ -22,6 +22,7 @@ class Waits(NamedTuple):
     """The change, from this second on, in the riders that every second has besides."""
 
 
+@by_reference
 class Tally(NamedTuple):
     """Loads are of all riders, and the rest of those who count."""
 

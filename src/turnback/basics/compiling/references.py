@@ -8,7 +8,8 @@ code to be compiled would only copy it about. By reference it is two words and o
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -136,20 +137,55 @@ def _from_python(reference: Reference, value: Any, call: Any) -> NativeValue:
     # The function that takes the arguments from Python is long and runs once, so it is not worth optimising.
     call.builder.function.attributes.add("noinline")
     call.builder.function.attributes.add("optnone")
-    contents = call.unbox(reference.contents, value)
     whole = cgutils.alloca_once(call.builder, _with_object(call.context, reference))
     address = cgutils.gep_inbounds(call.builder, whole, 0, 0)
-    call.builder.store(contents.value, address)
     call.builder.store(value, cgutils.gep_inbounds(call.builder, whole, 0, 1))
+    fields = list(_copied(call, reference.contents, value, address))
 
     def release() -> None:
-        if contents.cleanup:
-            contents.cleanup()
-        if call.context.enable_nrt:
-            call.context.nrt.decref(call.builder, reference.contents, call.builder.load(address))
+        for field in fields:
+            field.cleanup()
 
+    is_error = reduce(call.builder.or_, (field.is_error for field in fields))
     words = _words(call.context, call.builder, reference, cgutils.voidptr_t(None), address)
-    return NativeValue(words, is_error=contents.is_error, cleanup=release)
+    return NativeValue(words, is_error=is_error, cleanup=release)
+
+
+def _copied(call: Any, kind: types.Type, value: Any, address: Any) -> Iterator[NativeValue]:
+    """Copy a value from Python to an address. Yield, for each field, whether that failed and how to let go of it.
+
+    Numba would hand a tuple up whole from each level within it, which takes several times the code.
+    """
+    if isinstance(kind, types.BaseTuple):
+        for index, field in enumerate(kind):
+            place = cgutils.gep_inbounds(call.builder, address, 0, index)
+            yield from _copied(call, field, call.pyapi.tuple_getitem(value, index), place)
+    elif isinstance(kind, types.Array) and call.context.enable_nrt:
+        yield _copied_array(call, kind, value, address)
+    else:
+        native = call.unbox(kind, value)
+        call.builder.store(native.value, address)
+
+        def release() -> None:
+            if native.cleanup:
+                native.cleanup()
+            if call.context.enable_nrt:
+                call.context.nrt.decref(call.builder, kind, native.value)
+
+        yield NativeValue(address, is_error=native.is_error, cleanup=release)
+
+
+def _copied_array(call: Any, kind: types.Array, value: Any, address: Any) -> NativeValue:
+    """Have Numba's runtime write an array's words straight to their place. The first is its count of references."""
+    builder = call.builder
+    count = cgutils.gep_inbounds(builder, address, 0, 0)
+    builder.store(count.type.pointee(None), count)
+    status = call.pyapi.nrt_adapt_ndarray_from_python(value, builder.bitcast(address, cgutils.voidptr_t))
+
+    def release() -> None:
+        call.context.nrt.decref(builder, types.MemInfoPointer(kind.dtype), builder.load(count))
+
+    return NativeValue(address, is_error=cgutils.is_not_null(builder, status), cleanup=release)
 
 
 @box(Reference)  # type: ignore[untyped-decorator]
