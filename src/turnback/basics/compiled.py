@@ -10,18 +10,29 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event, types
 from numba.core.caching import NullCache
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from turnback.basics.compiling.cache import CheckedCache
-from turnback.basics.compiling.callees import IS_SUPPORTED, callee_of
+from turnback.basics.compiling.callees import callee_of
 from turnback.basics.compiling.choices import by_first_argument
 from turnback.basics.compiling.interpreter import briskly
 from turnback.basics.compiling.links import link_to
+from turnback.basics.compiling.lowering import no_negative_indexes
+from turnback.basics.compiling.pipeline import IS_SUPPORTED, Pipeline
 from turnback.basics.compiling.references import by_reference
 from turnback.basics.stopping import interrupt_allowed, interrupt_deferred
 
-__all__ = ["by_first_argument", "by_reference", "compiled", "compiled_apart", "compiled_in_place", "on_compiling"]
+__all__ = [
+    "by_first_argument",
+    "by_reference",
+    "compiled",
+    "compiled_apart",
+    "compiled_in_place",
+    "no_negative_indexes",
+    "on_compiling",
+]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -44,7 +55,7 @@ def compiled_in_place(function: _Function) -> _Function:
 
 def _compile(function: _Function, make_callee: Callable[..., Any], **more: bool) -> _Function:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
-    dispatcher = numba.njit(**options)(function)
+    dispatcher = numba.njit(pipeline_class=Pipeline if IS_SUPPORTED else Compiler, **options)(function)
     if isinstance(dispatcher, CPUDispatcher):  # it is not under NUMBA_DISABLE_JIT
         dispatcher.__class__ = _Dispatcher
         dispatcher.callee = make_callee(function, **options) if IS_SUPPORTED else dispatcher

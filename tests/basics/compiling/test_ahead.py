@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from turnback.basics.compiling.callees import IS_SUPPORTED
+from turnback.basics.compiling.pipeline import IS_SUPPORTED
 
 pytestmark = pytest.mark.skipif(not IS_SUPPORTED, reason="this version of Numba compiles in one process")
 

@@ -81,6 +81,12 @@ def test_code_is_compiled_again_just_when_something_in_it_has_changed(toy, file,
     assert toy.run() == expected
 
 
+def test_code_that_checks_no_bounds_is_not_used_once_they_are_to_be_checked(toy, monkeypatch):
+    toy.run()
+    monkeypatch.setattr(config, "BOUNDSCHECK", 1)
+    assert toy.run() == (ANSWER, False)
+
+
 def with_a_flipped_bit(content):
     middle = len(content) // 2
     return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]

@@ -5,7 +5,7 @@ import pytest
 from numba.core.caching import NullCache
 
 from turnback.basics import compiled as compiling
-from turnback.basics.compiling.callees import IS_SUPPORTED
+from turnback.basics.compiling.pipeline import IS_SUPPORTED
 
 
 @pytest.mark.parametrize("shortcut", sorted({False, IS_SUPPORTED}))

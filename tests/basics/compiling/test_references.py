@@ -92,6 +92,33 @@ def test_a_tuple_from_python_that_is_handed_back_is_not_freed_twice(compiled, bl
     assert after == before
 
 
+class Plain(NamedTuple):
+    pair: tuple[np.ndarray, np.ndarray]
+    label: str
+
+
+@by_reference
+class Mixed(NamedTuple):
+    plain: Plain
+    inner: Inner
+    share: float
+
+
+def test_plain_tuples_within_one_from_python_arrive_whole_and_are_let_go(compiled, blocks_in_use):
+    @compiled
+    def read(mixed):
+        return mixed.plain.pair[1][::2], len(mixed.plain.label), mixed.inner.is_new, mixed.share
+
+    given = Mixed(Plain((np.zeros(2), np.arange(4.0)), "north"), Inner(np.zeros(1), 0, True), 0.5)
+    read(given)
+    before = blocks_in_use(), [sys.getrefcount(each) for each in (*given.plain.pair, given.plain.label)]
+    every_other, *others = read(given)
+    assert (every_other.tolist(), others) == ([0, 2], [5, True, 0.5])
+    del every_other
+    after = blocks_in_use(), [sys.getrefcount(each) for each in (*given.plain.pair, given.plain.label)]
+    assert after == before
+
+
 def test_an_array_in_a_tuple_is_changed_in_place(compiled):
     @compiling.compiled_in_place
     def mark(outer):

@@ -4,7 +4,7 @@ from numba import typeof
 import turnback
 from tests.schedule.trips.test_costs import searched
 from turnback.basics.compiling.annotations import annotated_types
-from turnback.basics.compiling.callees import IS_SUPPORTED
+from turnback.basics.compiling.pipeline import IS_SUPPORTED
 from turnback.schedule.trips.best_day import BUILT_AHEAD, LINE_MEANWHILE
 
 

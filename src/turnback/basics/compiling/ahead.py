@@ -14,8 +14,8 @@ from typing import Any
 
 from turnback.basics.compiling.annotations import annotated_types
 from turnback.basics.compiling.cache import CheckedCache
-from turnback.basics.compiling.callees import IS_SUPPORTED
 from turnback.basics.compiling.links import name_of
+from turnback.basics.compiling.pipeline import IS_SUPPORTED
 from turnback.basics.stopping import tidied_by
 
 

@@ -2,9 +2,7 @@
 
 Numba makes optimised machine code and a Python wrapper for every function, each with a copy of all that it calls. In a
 tree as deep as the planner's, most of the time for compiling goes on copies that never run.
-
-This reaches into Numba, so it is done only in versions that it was tested with. Others give the same results, and are
-slower to compile.
+Like `pipeline`, this is done only in versions of Numba that it was tested with.
 """
 
 from __future__ import annotations
@@ -16,16 +14,14 @@ import llvmlite.binding
 import numba
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, Flags
 from numba.core.registry import CPUDispatcher
 
-_TESTED_VERSIONS = ((0, 68),)
-IS_SUPPORTED = tuple(numba.version_info.short) in _TESTED_VERSIONS
+from turnback.basics.compiling.pipeline import Pipeline
 
 
 def callee_of(function: Callable[..., Any], **options: object) -> Any:
     """Return a dispatcher that only compiled code can call."""
-    dispatcher = numba.njit(pipeline_class=_Pipeline, no_cpython_wrapper=True, **options)(function)
+    dispatcher = numba.njit(pipeline_class=_CalleePipeline, no_cpython_wrapper=True, **options)(function)
     dispatcher.__class__ = Callee
     return dispatcher
 
@@ -42,27 +38,16 @@ class Callee(CPUDispatcher):  # type: ignore[misc]
         self.overloads[tuple(result.signature.args)] = result
 
 
-class _Pipeline(Compiler):  # type: ignore[misc]
+class _CalleePipeline(Pipeline):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         """Compile a function as far as LLVM's text, and tell Numba where callers will find that."""
         context = self.state.targetctx
         library = Unbuilt(context.codegen(), function.__qualname__)
         self.state.library = library
-        self.state.flags = _Flags(self.state.flags)
         self.state.flags.no_compile = True
         result = super().compile_extra(function)
         context.insert_user_function(library, result.fndesc, [library])
         return result._replace(entry_point=library)
-
-
-class _Flags(Flags):  # type: ignore[misc]
-    """The compiler's options. They are in the key of every look-up of an operator, and Numba's compare very slowly."""
-
-    def __hash__(self) -> int:
-        return hash(self.nrt)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Flags) and self._values == other._values
 
 
 class Unbuilt(JITCodeLibrary):  # type: ignore[misc]

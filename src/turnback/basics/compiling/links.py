@@ -1,7 +1,7 @@
 """Functions that are built once, on their own, and that other compiled code calls by a name.
 
 Numba would build a copy into each caller. Without the copies there is less to compile, and two processes can share it.
-Like `callees`, this is done only in versions of Numba that it was tested with.
+Like `pipeline`, this is done only in versions of Numba that it was tested with.
 """
 
 from __future__ import annotations

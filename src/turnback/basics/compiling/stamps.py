@@ -16,14 +16,17 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core import types
+from numba.core import config, types
 from numba.core.dispatcher import Dispatcher
 
 from turnback._version import __version__
 from turnback.basics.compiling.references import Reference
 
 _CONSTANTS = (int, float, complex, str, bytes, np.generic, np.dtype, Enum, type(None))
-_COMPILERS = ("compiled", "compiling.callees", "compiling.choices", "compiling.links", "compiling.references")
+_COMPILERS = (
+    "compiled",
+    *(f"compiling.{name}" for name in ("callees", "choices", "links", "lowering", "pipeline", "references")),
+)
 """The modules in `basics` that shape the code of every function."""
 
 
@@ -43,7 +46,8 @@ class Stamp:
 
     def of_code(self, arguments: Any, codegen: Any) -> str:
         """Return a mark of the code for some types of arguments, on this kind of processor."""
-        return digest_of(self.of_source, repr(codegen.magic_tuple()), *map(_described, arguments))
+        machine = repr((codegen.magic_tuple(), config.BOUNDSCHECK))
+        return digest_of(self.of_source, machine, *map(_described, arguments))
 
 
 def digest_of(*parts: str | bytes) -> str:
