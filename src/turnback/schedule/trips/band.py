@@ -7,10 +7,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import compiled_in_place
+from turnback.basics.compiled import compiled_in_place, no_negative_indexes
 
 _ROW_WORK = 8
 """What it takes to begin on a row, in multiplications."""
@@ -25,6 +23,7 @@ class NewtonSystem(NamedTuple):
 
 
 @compiled_in_place
+@no_negative_indexes
 def add_entry(band: Floats, reach: Ints, one: int, other: int, value: float) -> None:
     """Add to an entry and its mirror image. One outside the band is left out, which only slows Newton down."""
     row = min(one, other)
@@ -35,6 +34,7 @@ def add_entry(band: Floats, reach: Ints, one: int, other: int, value: float) -> 
 
 
 @compiled_in_place
+@no_negative_indexes
 def add_difference(system: NewtonSystem, earlier: int, later: int, gradient: float, curvature: float) -> None:
     """Add a term in the time from one trip to another, given its first and second derivatives."""
     slope, band, reach = system
@@ -47,21 +47,19 @@ def add_difference(system: NewtonSystem, earlier: int, later: int, gradient: flo
 
 
 @compiled_in_place
+@no_negative_indexes
 def solve_band(band: Floats, reach: Ints, right: Floats) -> int:
     """Turn `right` into the solution by Gaussian elimination, and empty the band. Return the work that it took."""
     size = len(right)
     work = 0
     for i in range(size):
         width = reach[i]
-        row = band[i]
-        inverse = 1 / row[0]
+        inverse = 1 / band[i, 0]
         for j in range(1, width):
-            if row[j] != 0:
-                factor = row[j] * inverse
-                target = band[i + j]
-                source = row[j:]
-                for k in range(np.uint64(width - j)):
-                    target[k] -= factor * source[k]
+            if band[i, j] != 0:
+                factor = band[i, j] * inverse
+                for k in range(width - j):
+                    band[i + j, k] -= factor * band[i, j + k]
                 reach[i + j] = max(reach[i + j], width - j)
                 right[i + j] -= factor * right[i]
                 work += width - j + _ROW_WORK

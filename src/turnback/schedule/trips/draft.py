@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats, Ints
-from turnback.basics.compiled import by_reference, compiled, compiled_apart, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_apart, compiled_in_place, no_negative_indexes
 
 DROPPED = -1
 """The way of a trip that is to be left out."""
@@ -43,6 +43,7 @@ class Window(NamedTuple):
 
 
 @compiled
+@no_negative_indexes
 def rising(keys: Floats) -> Ints:
     """Return the stable order of keys that are nearly in order already."""
     order = np.empty(len(keys), np.int64)
@@ -73,6 +74,7 @@ def blank(size: int, stock: Ints) -> Draft:
 
 
 @compiled_in_place
+@no_negative_indexes
 def _copy_trip(source: Draft, trip: int, target: Draft, k: int) -> None:
     target.time_s[k] = source.time_s[trip]
     target.way[k] = source.way[trip]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.basics.clock import DAY_S
-from turnback.basics.compiled import compiled, compiled_apart, compiled_in_place
+from turnback.basics.compiled import compiled, compiled_apart, compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, Service, served
 from turnback.schedule.trips.limits import NOBODY, Limits, add_limit, line_up, to_grid
@@ -18,6 +18,7 @@ _NEARBY_S = PARAMETERS.sweeping.nearby_s
 
 
 @compiled_apart
+@no_negative_indexes
 def limits_of(layout: Layout, window: Window, draft: Draft) -> Limits:
     """Return the headways, turnarounds, stands, tracks, hours of service and promises that a draft must keep."""
     size = len(draft.way)
@@ -60,6 +61,7 @@ def limits_of(layout: Layout, window: Window, draft: Draft) -> Limits:
 
 
 @compiled_in_place
+@no_negative_indexes
 def _hours(layout: Layout, window: Window, draft: Draft, service: Service, limits: Limits) -> None:
     """Keep passenger trips within the hours of service. An empty run may go at any time that a timetable can show."""
     arrives_s = layout.tracks.arrives_s
@@ -85,6 +87,7 @@ def _hours(layout: Layout, window: Window, draft: Draft, service: Service, limit
 
 
 @compiled
+@no_negative_indexes
 def _headways(layout: Layout, window: Window, draft: Draft, limits: Limits) -> int:
     """Keep each train behind the one ahead of it on its track. Return how many limits that makes.
 
@@ -141,6 +144,7 @@ def _headways(layout: Layout, window: Window, draft: Draft, limits: Limits) -> i
 
 
 @compiled
+@no_negative_indexes
 def _stands(layout: Layout, draft: Draft, limits: Limits, count: int) -> int:
     """Give each train its turnaround, keep its stand short where there is no depot, and leave room for the next."""
     arrives_s = layout.tracks.arrives_s

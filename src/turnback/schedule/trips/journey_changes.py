@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints, Singles
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import compiled, compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.journeys import (
     ARRIVED,
@@ -80,6 +80,7 @@ class _Changers(NamedTuple):
 
 
 @compiled
+@no_negative_indexes
 def changing(
     groups: RiderGroups, legs: Legs, journeys: Journeys, draft: Draft, aboard: Singles, slope: Floats
 ) -> tuple[float, Pairs, Walks]:
@@ -122,6 +123,7 @@ def changing(
 
 
 @compiled_in_place
+@no_negative_indexes
 def _changers(groups: RiderGroups, legs: Legs, journeys: Journeys, leg: int, target: int, riders: float) -> _Changers:
     _, slot_leg, _, best = journeys.boards
     before = journeys.earlier_slot[leg, target]
@@ -139,6 +141,7 @@ def _changers(groups: RiderGroups, legs: Legs, journeys: Journeys, leg: int, tar
 
 
 @compiled_in_place
+@no_negative_indexes
 def _board(boards: Boards, changers: _Changers, target: int, aboard: Singles) -> float:
     """Put riders on the trains that they walk to in time, and return their mean wait."""
     before, taken, _ = changers.slots
@@ -154,6 +157,7 @@ def _board(boards: Boards, changers: _Changers, target: int, aboard: Singles) ->
 
 
 @compiled_in_place
+@no_negative_indexes
 def _add_connection(sharp: Pairs, first: int, count: int, changers: _Changers, boards: Boards, time_s: Floats) -> int:
     """Add riders to the connection, from `first` on, that is to their trip, or to a new one. Return the new count."""
     taken = changers.trips[TAKEN]
@@ -171,6 +175,7 @@ def _add_connection(sharp: Pairs, first: int, count: int, changers: _Changers, b
 
 
 @compiled_in_place
+@no_negative_indexes
 def _add_walk(walks: Walks, first: int, count: int, changers: _Changers, boards: Boards, time_s: Floats) -> int:
     """Add riders to the row, from `first` on, that has their three trips, or to a new one. Return the new count."""
     trips = walks.trips

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from turnback.basics.arrays import Floats
-from turnback.basics.compiled import compiled_in_place
+from turnback.basics.compiled import compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.band import NewtonSystem, add_difference
 from turnback.schedule.trips.journey_changes import AFTER, BEFORE, TAKEN, Walks
 from turnback.schedule.trips.journey_terms import JourneyTerms
@@ -17,6 +17,7 @@ _CORNER_S = 10.0
 
 
 @compiled_in_place
+@no_negative_indexes
 def journey_cost(
     groups: RiderGroups, prices: Prices, terms: JourneyTerms, time_s: Floats, system: NewtonSystem
 ) -> float:
@@ -68,6 +69,7 @@ def _catching(slack_s: float, quickest_s: float, slowest_s: float) -> tuple[floa
 
 
 @compiled_in_place
+@no_negative_indexes
 def _walking(price: float, walks: Walks, time_s: Floats, system: NewtonSystem) -> float:
     """Return the waiting at changes with a spread of walks.
 

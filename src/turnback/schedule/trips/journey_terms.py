@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Singles
-from turnback.basics.compiled import by_reference, compiled, compiled_apart
+from turnback.basics.compiled import by_reference, compiled, compiled_apart, no_negative_indexes
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.journey_changes import Walks, changing
 from turnback.schedule.trips.journeys import (
@@ -58,6 +58,7 @@ class JourneyTerms(NamedTuple):
 
 
 @compiled
+@no_negative_indexes
 def _setting_out(
     groups: RiderGroups, legs: Legs, journeys: Journeys, draft: Draft, aboard: Singles, slope: Floats
 ) -> tuple[float, Pairs]:
@@ -110,6 +111,7 @@ def _setting_out(
 
 
 @compiled
+@no_negative_indexes
 def _loads(
     groups: RiderGroups, prices: Prices, legs: Legs, draft: Draft, aboard: Singles
 ) -> tuple[float, Pairs, Floats]:

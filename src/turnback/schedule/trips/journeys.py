@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints, Singles
-from turnback.basics.compiled import by_reference, compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, served
 from turnback.schedule.trips.parameters import PARAMETERS
@@ -70,6 +70,7 @@ def caught(slack_s: float, quickest_s: float, slowest_s: float) -> float:
 
 
 @compiled
+@no_negative_indexes
 def legs_of(layout: Layout, cuts: Cuts, window: Window, draft: Draft) -> Legs:
     """Return the legs on which the riders of a window's trips may travel.
 
@@ -111,6 +112,7 @@ def legs_of(layout: Layout, cuts: Cuts, window: Window, draft: Draft) -> Legs:
 
 
 @compiled
+@no_negative_indexes
 def _by_time(times_s: Floats) -> Ints:
     """Return the order of some times: counted into minutes, and then put right within each."""
     order = np.empty(len(times_s), np.int64)
@@ -184,6 +186,7 @@ def journeys_on(groups: RiderGroups, legs: Legs, reach_s: float) -> Journeys:
 
 
 @compiled_in_place
+@no_negative_indexes
 def _scan_backwards(groups: RiderGroups, legs: Legs, journeys: Journeys, scan: _Scan, reach_s: float) -> None:
     """Give each leg the best of staying aboard, changing and having arrived, and then offer it to earlier ones."""
     changes = groups.changes
@@ -239,12 +242,14 @@ def _stay_aboard(legs: Legs, journeys: Journeys, scan: _Scan, leg: int) -> None:
 
 
 @compiled_in_place
+@no_negative_indexes
 def _copy(source: Singles, to: Singles) -> None:
     for i in range(len(to)):
         to[i] = source[i]
 
 
 @compiled_in_place
+@no_negative_indexes
 def _change_if_sooner(legs: Legs, journeys: Journeys, scan: _Scan, leg: int, change: _Change, reach_s: float) -> None:
     """Make a change after a leg, for each target that its slowest walker then reaches sooner."""
     _, slot_leg, slot_s, best = journeys.boards
@@ -284,6 +289,7 @@ def _change_if_sooner(legs: Legs, journeys: Journeys, scan: _Scan, leg: int, cha
 
 
 @compiled_in_place
+@no_negative_indexes
 def _put_on_board(legs: Legs, boards: Boards, scan: _Scan, leg: int, board: int) -> None:
     """Put a leg's departure first on a board, and see for which targets it is worth taking."""
     scan.head[board] -= 1

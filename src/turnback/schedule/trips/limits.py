@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import by_reference, compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_in_place, no_negative_indexes
 
 NOBODY = -1
 
@@ -30,6 +30,7 @@ class Limits(NamedTuple):
 
 
 @compiled_in_place
+@no_negative_indexes
 def add_limit(limits: Limits, count: int, earlier: int, later: int, least_s: float) -> int:
     """Put one more limit after the first `count`, and return how many there then are."""
     limits.earlier[count] = earlier
@@ -39,10 +40,11 @@ def add_limit(limits: Limits, count: int, earlier: int, later: int, least_s: flo
 
 
 @compiled
+@no_negative_indexes
 def line_up(queue: Ints, times_s: Floats, queues: int) -> tuple[Ints, Ints]:
     """Return what is just ahead of each entry in its queue, and each queue's last. Entries come nearly in order."""
     ahead = np.empty(len(queue), np.int64)
-    last = np.zeros(queues, np.int64) + NOBODY
+    last = np.full(queues, NOBODY)
     for entry in range(len(queue)):
         before = last[queue[entry]]
         after = NOBODY

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import compiled, compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.band import NewtonSystem, add_entry
 from turnback.schedule.trips.line_terms import FIRST, LAST, MIDDLE, Arrivals, LineTerms
 from turnback.schedule.trips.parameters import PARAMETERS
@@ -28,6 +28,7 @@ def line_cost(curves: RiderCurves, prices: Prices, terms: LineTerms, time_s: Flo
 
 
 @compiled_in_place
+@no_negative_indexes
 def _waiting(curves: RiderCurves, price: float, terms: Arrivals, time_s: Floats, system: NewtonSystem) -> float:
     """Between two trips, riders wait the area between the curve of their arrivals and its level at the first."""
     slope, band, reach = system
@@ -75,6 +76,7 @@ def _waiting(curves: RiderCurves, price: float, terms: Arrivals, time_s: Floats,
 
 
 @compiled_in_place
+@no_negative_indexes
 def _add_term(trips: Ints, slopes: Floats, count: int, gradient: float, curvature: float, system: NewtonSystem) -> None:
     """Add a term that depends on one linear combination of some different trips' times."""
     slope, band, reach = system
@@ -85,6 +87,7 @@ def _add_term(trips: Ints, slopes: Floats, count: int, gradient: float, curvatur
 
 
 @compiled
+@no_negative_indexes
 def _crowding(curves: RiderCurves, prices: Prices, terms: Arrivals, time_s: Floats, system: NewtonSystem) -> float:
     """Each trip's load depends on its own time, and on those of the trips before it that its terms name."""
     trips = np.empty(len(terms.trip) + 1, np.int64)
@@ -117,6 +120,7 @@ def _crowding(curves: RiderCurves, prices: Prices, terms: Arrivals, time_s: Floa
 
 
 @compiled
+@no_negative_indexes
 def _unevenness(price: float, triples: Ints, time_s: Floats, system: NewtonSystem) -> float:
     cost = 0.0
     slopes = np.empty(3)

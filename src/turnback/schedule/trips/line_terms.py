@@ -13,7 +13,7 @@ import numpy as np
 
 from turnback.basics.arrays import Ints
 from turnback.basics.clock import HOUR_S
-from turnback.basics.compiled import by_reference, compiled, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled, compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, served
 from turnback.schedule.trips.parameters import PARAMETERS
@@ -69,7 +69,7 @@ def _previous(draft: Draft) -> Ints:
     way = draft.way
     first = draft.first
     last = draft.last
-    previous = np.zeros(size + 2, np.int64) + NO_TRIP
+    previous = np.full(size + 2, NO_TRIP)
     for k in range(size):
         previous[k] = EMPTY
         if last[k] > first[k]:
@@ -90,6 +90,7 @@ def _first(terms: Arrivals, count: int) -> Arrivals:
 
 
 @compiled_in_place
+@no_negative_indexes
 def _put(terms: Arrivals, i: int, trip: int, before: int, curve: int, sign: int) -> None:
     terms.trip[i] = trip
     terms.before[i] = before
@@ -98,6 +99,7 @@ def _put(terms: Arrivals, i: int, trip: int, before: int, curve: int, sign: int)
 
 
 @compiled
+@no_negative_indexes
 def _wait_terms(draft: Draft, previous: Ints, terms: Arrivals) -> int:
     """Fill in the terms of each trip's waiting, and return how many there are, or _NO_ROOM.
 
@@ -140,6 +142,7 @@ def _wait_terms(draft: Draft, previous: Ints, terms: Arrivals) -> int:
 
 
 @compiled_in_place
+@no_negative_indexes
 def _load_terms(curves: RiderCurves, watched: float, draft: Draft, previous: Ints, terms: Arrivals) -> int:
     """Fill in the terms of each load that is over `watched`, and return how many there are, or _NO_ROOM.
 
@@ -256,12 +259,13 @@ def line_terms(
 
 
 @compiled
+@no_negative_indexes
 def _load_variance(curves: RiderCurves, prices: Prices, draft: Draft) -> float:
     """Return an estimate of the hours' load variance, in which a train counts for the hours that its gap lies in."""
     hours = curves.flow_sums.shape[1]
     stretches = curves.flow_sums.shape[2]
     trains = np.zeros((2, hours, stretches))
-    ahead_s = np.zeros((2, stretches)) - np.inf
+    ahead_s = np.full((2, stretches), -np.inf)
     times_s = draft.time_s
     ways = draft.way
     firsts = draft.first

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import compiled, compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.draft import Draft, Window
 from turnback.schedule.trips.layout import Layout, Promises, Service
 from turnback.schedule.trips.limits import NOBODY, Limits, add_limit, line_up
@@ -49,6 +49,7 @@ def add_promises(layout: Layout, window: Window, draft: Draft, service: Service,
 
 
 @compiled
+@no_negative_indexes
 def _giving(layout: Layout, window: Window, draft: Draft, service: Service, most: int) -> _Giving:
     promises = layout.promises
     ways = draft.way
@@ -101,6 +102,7 @@ def _giving(layout: Layout, window: Window, draft: Draft, service: Service, most
 
 
 @compiled_in_place
+@no_negative_indexes
 def _first_trains_and_gaps(promises: Promises, giving: _Giving, limits: Limits, count: int) -> int:
     """Hold each service's first train to its time, and each later one to its gap behind the train before."""
     offset_s = giving.offset_s

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Bools, Floats
-from turnback.basics.compiled import compiled, compiled_in_place
+from turnback.basics.compiled import compiled, compiled_in_place, no_negative_indexes
 from turnback.schedule.trips.band import NewtonSystem, add_difference, solve_band
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.limits import Limits
@@ -34,6 +34,7 @@ class Goal(NamedTuple):
 
 
 @compiled_in_place
+@no_negative_indexes
 def _penalties(stiffness: float, limits: Limits, time_s: Floats, system: NewtonSystem) -> float:
     """Return the cost of the limits that are missed, and add its slope and curvature to the system."""
     slope, band, _ = system
@@ -71,6 +72,7 @@ def cost_at(
 
 
 @compiled
+@no_negative_indexes
 def system_for(width: int, limits: Limits, free: Bools) -> NewtonSystem:
     """Return an empty system whose band is wide enough for terms of some width, and for the limits of free trips."""
     for c in range(len(limits.least_s)):
@@ -94,6 +96,7 @@ def _hold_still(system: NewtonSystem, free: Bools) -> None:
 
 
 @compiled
+@no_negative_indexes
 def _best_length(stiffness: float, limits: Limits, time_s: Floats, step: Floats, promise: float) -> float:
     """Return the share of a Newton step that pays best, allowing for the limits that it runs into.
 
@@ -103,11 +106,14 @@ def _best_length(stiffness: float, limits: Limits, time_s: Floats, step: Floats,
     count = 0
     slack_s = np.empty(len(limits.least_s) + size)
     closing_s = np.empty(len(limits.least_s) + size)
-    for c in range(len(limits.least_s)):
-        earlier, later = limits.earlier[c], limits.later[c]
-        slack_s[count] = time_s[later] - time_s[earlier] - limits.least_s[c]
-        closing_s[count] = step[earlier] - step[later]
-        count += 0 <= slack_s[count] < closing_s[count]
+    earliers = limits.earlier
+    laters = limits.later
+    for c, least_s in enumerate(limits.least_s):
+        own_slack_s = time_s[laters[c]] - time_s[earliers[c]] - least_s
+        own_closing_s = step[earliers[c]] - step[laters[c]]
+        slack_s[count] = own_slack_s
+        closing_s[count] = own_closing_s
+        count += (own_slack_s >= 0) & (own_slack_s < own_closing_s)  # `and` would branch, and often the wrong way
     for k in range(size):
         slack_s[count] = limits.high_s[k] - time_s[k] if step[k] > 0 else time_s[k] - limits.low_s[k]
         closing_s[count] = abs(step[k])

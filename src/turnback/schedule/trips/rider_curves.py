@@ -9,7 +9,7 @@ import numpy as np
 
 from turnback.basics.arrays import FloatCube, Floats, FloatTable, Ints
 from turnback.basics.clock import HOUR_S
-from turnback.basics.compiled import by_reference, compiled_in_place
+from turnback.basics.compiled import by_reference, compiled_in_place, no_negative_indexes
 from turnback.model.day import Day
 from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.timetable.riders import SLICE_S, Riders
@@ -65,6 +65,7 @@ def curve_of(way: int, low: int, high: int, places: int) -> int:
 
 
 @compiled_in_place
+@no_negative_indexes
 def read_curve(curves: Floats, curve: int, seconds: float) -> Reading:
     """Return a curve's values, so many seconds after its start. The rate is linear within a slice."""
     edge = min(max(int(seconds / SLICE_S), 0), curves.shape[1] - 2)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import compiled, compiled_apart
+from turnback.basics.compiled import compiled, compiled_apart, no_negative_indexes
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.limits import Limits
 from turnback.schedule.trips.parameters import PARAMETERS
@@ -23,6 +23,7 @@ _QUICK_SWEEPS = 30
 
 
 @compiled
+@no_negative_indexes
 def _by_later_trip(later: Ints, trips: int) -> tuple[Ints, Ints]:
     """Return a chain of the limits that have the same later trip: each trip's first, and each limit's next, or -1."""
     first = np.empty(trips, np.int64)
@@ -36,6 +37,7 @@ def _by_later_trip(later: Ints, trips: int) -> tuple[Ints, Ints]:
 
 
 @compiled
+@no_negative_indexes
 def _lower_to_keep(limits: Limits, latest_s: Floats, earliest_s: Floats, sweeps: int) -> bool:
     """Lower some times until they keep the limits between trips. Return whether they do, none below its earliest.
 
@@ -87,6 +89,7 @@ def is_hopeless(limits: Limits, draft: Draft) -> bool:
 
 
 @compiled_apart
+@no_negative_indexes
 def whole_times(limits: Limits, time_s: Floats) -> Floats:
     """Return times on the grid, near these, that keep every limit exactly; or no times if there are none that near."""
     size = len(time_s)

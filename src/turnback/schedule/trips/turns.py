@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
-from turnback.basics.compiled import by_reference, compiled, compiled_apart
+from turnback.basics.compiled import by_reference, compiled, compiled_apart, no_negative_indexes
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.layout import NOWHERE, Layout
 from turnback.timetable.running import LONGEST_STAND_S
@@ -31,6 +31,7 @@ class Turns(NamedTuple):
 
 
 @compiled
+@no_negative_indexes
 def _by_place(draft: Draft, positions: Ints, place_at: Ints, offsets_s: Floats) -> tuple[Ints, Ints, Floats]:
     ways = draft.way
     places = len(draft.stock)
@@ -41,8 +42,8 @@ def _by_place(draft: Draft, positions: Ints, place_at: Ints, offsets_s: Floats) 
             bounds[place + 1] += 1
     for place in range(places):
         bounds[place + 1] += bounds[place]
-    trips = np.empty(bounds[-1], np.int64)
-    times_s = np.empty(bounds[-1])
+    trips = np.empty(bounds[places], np.int64)
+    times_s = np.empty(bounds[places])
     filled = bounds.copy()
     for k in range(len(ways)):
         place = place_at[ways[k], positions[k]]
