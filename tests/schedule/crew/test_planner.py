@@ -12,7 +12,7 @@ from turnback.basics.progress import silent
 from turnback.schedule.crew import cutting, narrowing
 from turnback.schedule.crew.covering import Cover, primal_dual
 from turnback.schedule.crew.legs import legs_of
-from turnback.schedule.crew.parameters import Proving
+from turnback.schedule.crew.parameters import Efforts, Proving
 from turnback.schedule.crew.planner import plan_crew
 from turnback.schedule.linear_program import Solver
 from turnback.solve.diagnosis import Diagnosis
@@ -165,8 +165,8 @@ def test_a_day_too_large_to_search_whole_is_narrowed_and_keeps_every_rule(monkey
     trips = [t for k in range(4) for t in shuttle(9, f"T{k}", 330 + 10 * k)]
     rules = replace(RULES, relief=frozenset(relief), sign_off_anywhere=True)
     whole = plan_crew(RAILWAY, trips, rules, silent)
-    for name in ("WHOLE_EFFORT", "_GROUP_EFFORT"):
-        monkeypatch.setattr(narrowing, name, most * narrowing.effort(legs_of(trips, relief), rules))
+    limit = most * narrowing.effort(legs_of(trips, relief), rules)
+    monkeypatch.setattr(narrowing, "_EFFORTS", Efforts(whole=limit, narrowed=limit))
     found = plan_crew(RAILWAY, trips, rules, silent)
     assert (whole.narrowed, found.narrowed, found.proven) == (None, words, False)
     assert crew_faults(RAILWAY, trips, found.duties, rules) == []
@@ -179,7 +179,7 @@ def test_lines_that_share_no_relief_station_lose_nothing_by_being_searched_apart
     trips = with_relief_runs(timetable(made, even_trips(made, 1800, until_s=8 * 3600)), relief)
     rules = replace(RULES, relief=relief, sign_off_anywhere=True)
     whole = plan_crew(made, trips, rules, silent)
-    monkeypatch.setattr(narrowing, "WHOLE_EFFORT", narrowing.effort(legs_of(trips, relief), rules) - 1)
+    monkeypatch.setattr(narrowing, "_EFFORTS", Efforts(whole=narrowing.effort(legs_of(trips, relief), rules) - 1))
     assert len(narrowing.parts_of(trips, rules)) == 2
     apart = plan_crew(made, trips, rules, silent)
     assert (apart.narrowed, apart.lower_bound, len(apart.duties)) == (None, whole.lower_bound, len(whole.duties))

@@ -13,7 +13,7 @@ from turnback.basics.clock import DAY_S, HOUR_S, hhmm
 from turnback.basics.text import counted, listing
 from turnback.model.crew_rules import CrewRules
 from turnback.model.railway import Railway
-from turnback.schedule.crew.effort import WHOLE_EFFORT, effort
+from turnback.schedule.crew.effort import effort
 from turnback.schedule.crew.legs import Leg, LegGraph, graph_of, legs_of
 from turnback.schedule.crew.parameters import PARAMETERS
 from turnback.schedule.crew.pricing import Prices, best_duties
@@ -22,8 +22,7 @@ from turnback.solve.diagnosis import Diagnosis, Remedy, least_steps
 from turnback.timetable.trip import Trip
 
 _LIMITS = ("max_duty", "max_driving", "max_continuous")
-_REMEDY_EFFORT = 2 * WHOLE_EFFORT
-"""The most effort of rules that are tried as a remedy. That takes dozens of searches, where duties take hundreds."""
+_EFFORTS = PARAMETERS.efforts
 
 
 def first_duties(graph: LegGraph) -> tuple[list[Steps], list[int]]:
@@ -85,7 +84,7 @@ def _more_relief(railway: Railway, trips: Sequence[Trip], rules: CrewRules, legs
         if not (more := ends or {station for _, station in sorted(calls)[:1]}):
             return
         added |= more
-        if effort(legs_of(trips, rules.relief | added), rules) > _REMEDY_EFFORT:
+        if effort(legs_of(trips, rules.relief | added), rules) > _EFFORTS.remedy:
             return
         if not (legs := stranded(trips, replace(rules, relief=rules.relief | added))):
             for station in sorted(added, key=lambda station: bool(railway.can_turn[station])):
@@ -101,7 +100,7 @@ def _loosest(trips: Sequence[Trip], rules: CrewRules) -> CrewRules:
     legs = legs_of(trips, rules.relief)
     for lifted_s in range(DAY_S, 0, -HOUR_S):
         limits: dict[str, Any] = {f"{name}_s": max(getattr(rules, f"{name}_s"), lifted_s) for name in _LIMITS}
-        if effort(legs, loose := replace(rules, **limits)) <= _REMEDY_EFFORT:
+        if effort(legs, loose := replace(rules, **limits)) <= _EFFORTS.remedy:
             return loose
     return rules
 

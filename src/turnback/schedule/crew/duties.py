@@ -35,8 +35,9 @@ def without_idle_rides(graph: LegGraph, steps: Steps) -> Steps:
 
 def _fits(graph: LegGraph, steps: Steps) -> bool:
     """Return whether a duty keeps the limits that losing a ride can break: it may join two drives, or lose a break."""
-    legs = leg_of(np.array(steps))
-    drives = is_drive(np.array(steps))
+    numbers = np.array(steps)
+    legs = leg_of(numbers)
+    drives = is_drive(numbers)
     starts_s = graph.start_s[legs]
     ends_s = graph.end_s[legs]
     gaps_s = starts_s[1:] - ends_s[:-1]

@@ -9,9 +9,6 @@ import numpy as np
 from turnback.model.crew_rules import CrewRules
 from turnback.schedule.crew.legs import Leg
 
-WHOLE_EFFORT = 100e6
-"""The most `effort` that is searched whole: about 1,250 legs over 18 hours, which take a few minutes."""
-
 
 def effort(legs: Sequence[Leg], rules: CrewRules) -> float:
     """Return the work of one search for duties: over all legs, those within a duty of it times those within a spell."""

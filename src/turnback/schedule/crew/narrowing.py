@@ -18,12 +18,12 @@ import numpy as np
 from turnback.errors import InputError
 from turnback.model.crew_rules import CrewRules
 from turnback.schedule.crew.diagnosis import stranded
-from turnback.schedule.crew.effort import WHOLE_EFFORT, effort
+from turnback.schedule.crew.effort import effort
 from turnback.schedule.crew.legs import Leg, legs_of
+from turnback.schedule.crew.parameters import PARAMETERS
 from turnback.timetable.trip import Trip
 
-_GROUP_EFFORT = 40e6
-"""The most effort of a narrowed search. There may be several, so each is smaller than a whole one."""
+_EFFORTS = PARAMETERS.efforts
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Part:
 def parts_of(trips: Sequence[Trip], rules: CrewRules) -> list[Part]:
     """Return a day as it is to be searched."""
     legs = legs_of(trips, rules.relief)
-    if effort(legs, rules) <= WHOLE_EFFORT:
+    if effort(legs, rules) <= _EFFORTS.whole:
         return [Part([list(trips)], rules.relief)]
     return [_part(_of_trains(trips, trains), rules) for trains in _unconnected(legs)]
 
@@ -62,7 +62,7 @@ def _unconnected(legs: Sequence[Leg]) -> list[set[str]]:
 
 def _part(trips: list[Trip], rules: CrewRules) -> Part:
     legs = legs_of(trips, rules.relief)
-    if effort(legs, rules) <= WHOLE_EFFORT:
+    if effort(legs, rules) <= _EFFORTS.whole:
         return Part([trips], rules.relief)
     fewer = replace(rules, relief=_fewer_relief_stations(trips, rules))
     groups = _groups(trips, fewer)
@@ -74,7 +74,7 @@ def _part(trips: list[Trip], rules: CrewRules) -> Part:
 def _fewer_relief_stations(trips: Sequence[Trip], rules: CrewRules) -> frozenset[int]:
     """Pass over relief stations, the one with the shortest legs first, until the day is small or none can go."""
     relief = frozenset(rules.relief)
-    while effort(legs := legs_of(trips, relief), rules) > _GROUP_EFFORT:
+    while effort(legs := legs_of(trips, relief), rules) > _EFFORTS.narrowed:
         if not (joined_s := _if_passed_over(legs, rules)):
             break
         relief -= {min(sorted(joined_s), key=joined_s.__getitem__)}
@@ -110,9 +110,9 @@ def _groups(trips: Sequence[Trip], rules: CrewRules) -> list[list[Trip]]:
     for count in range(1, len(trains) + 1):
         groups = [set(trains[first::count]) for first in range(count)]
         most = max(effort([leg for leg in legs if leg.train in group], rules) for group in groups)
-        if most <= _GROUP_EFFORT:
+        if most <= _EFFORTS.narrowed:
             break
-    if most > WHOLE_EFFORT:
+    if most > _EFFORTS.whole:
         raise InputError(
             "One train alone has too many pieces of work from one relief station to the next to search. "
             "Name fewer stations in crew.relief."

@@ -89,6 +89,17 @@ class Proving(NamedTuple):
     """unless that takes more nodes, or gives more duties, than these."""
 
 
+class Efforts(NamedTuple):
+    """The most `effort` of a search."""
+
+    whole: float = 100e6
+    """For a day that is searched whole: about 1,250 legs over 18 hours, which take a few minutes."""
+    narrowed: float = 40e6
+    """For a narrowed search. There may be several, so each is smaller."""
+    remedy: float = 200e6
+    """For rules that are tried as a remedy. That takes dozens of searches, where duties take hundreds."""
+
+
 class Parameters(NamedTuple):
     """All that tunes the search."""
 
@@ -96,6 +107,7 @@ class Parameters(NamedTuple):
     diving: Diving = Diving()
     regrouping: Regrouping = Regrouping()
     proving: Proving = Proving()
+    efforts: Efforts = Efforts()
     first_nodes: tuple[int, ...] = (300, 30_000)
     """A first duty for each leg is looked for briefly, and then at length."""
     most_stations_added: int = 4

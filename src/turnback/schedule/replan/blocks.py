@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from turnback.model.railway import Link, Railway
+from turnback.schedule.replan.parameters import PARAMETERS
 from turnback.timetable.chaining import link_s
 from turnback.timetable.empty_runs import by_pool, can_follow
 from turnback.timetable.passing import through_every_station
 from turnback.timetable.running import LONGEST_STAND_S
 from turnback.timetable.trip import Trip, path_of, pool_of
 
-_LONGEST_HALT_S = 120
-"""A train that goes on the same way within this time stays at its platform."""
+_WAITS = PARAMETERS.waits
 
 
 class Group(NamedTuple):
@@ -109,7 +109,7 @@ def _join(railway: Railway, end: Call, start: Call, is_feed: bool) -> None:
     end.run_s = math.ceil(min(gap_s, least_s))
     start.new_block = start.trip.train != end.trip.train
     in_place = end.station == start.station and not start.new_block
-    end.stays = in_place and least_s == 0 and (gap_s <= _LONGEST_HALT_S or not end.can_turn)
+    end.stays = in_place and least_s == 0 and (gap_s <= _WAITS.halt_s or not end.can_turn)
     end.out_of_sight = not in_place or (is_feed and gap_s > LONGEST_STAND_S)
     end.stays = end.stays and not end.out_of_sight
 

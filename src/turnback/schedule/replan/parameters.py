@@ -10,6 +10,8 @@ from turnback.basics.clock import HOUR_S
 class Waits(NamedTuple):
     """How long trains are kept waiting, under any tactics."""
 
+    halt_s: int = 120
+    """A train whose next trip goes on the same way within this time stays at its platform."""
     at_platform_s: int = 240
     """The longest that a train stays at a platform to go on as a later trip."""
     for_swap_s: int = 600

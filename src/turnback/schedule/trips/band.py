@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import compiled_in_place, no_negative_indexes
+from turnback.schedule.trips.parameters import PARAMETERS
 
-_ROW_WORK = 8
-"""What it takes to begin on a row, in multiplications."""
+_WORK = PARAMETERS.work
 
 
 class NewtonSystem(NamedTuple):
@@ -62,7 +62,7 @@ def solve_band(band: Floats, reach: Ints, right: Floats) -> int:
                     band[i + j, k] -= factor * band[i, j + k]
                 reach[i + j] = max(reach[i + j], width - j)
                 right[i + j] -= factor * right[i]
-                work += width - j + _ROW_WORK
+                work += width - j + _WORK.band_row
     for i in range(size - 1, -1, -1):
         total = right[i]
         for j in range(1, reach[i]):

@@ -16,12 +16,7 @@ from turnback.schedule.trips.ways import WayMap
 from turnback.timetable.link_loads import Passages, passages_of
 from turnback.timetable.score import ride
 
-_MOST_LOAD_SHARE = 1.2
-"""A share can be over 1, as the model's riders do not always choose the trains that the simulation's do."""
-_LEAST_CROWDING_SHARE = 0.2
-"""A full train keeps at least this share of its usual price."""
-_TELLING_H = 20.0
-"""Where today's full trains are priced at less waiting than this, they say nothing of what others would cost."""
+_CALIBRATING = PARAMETERS.calibrating
 
 
 def fitted(task: Task, ways: WayMap, model: Model, draft: Draft) -> Model:
@@ -31,13 +26,13 @@ def fitted(task: Task, ways: WayMap, model: Model, draft: Draft) -> Model:
     roomy = ride(timetable, np.inf, task.riders)
     simulated = _stretch_loads(task.riders_ways(ways), passages_of(timetable, roomy))
     shares = (simulated / np.maximum(_terms(model, draft).stretch_loads, 1e-9)) ** (1 / FULLNESS)
-    model = model._replace(demand=model.demand._replace(load_share=shares.clip(max=_MOST_LOAD_SHARE)))
+    model = model._replace(demand=model.demand._replace(load_share=shares.clip(max=_CALIBRATING.most_load_share)))
 
     priced_h = waiting_h(model, draft) - waiting_h(_with_full_trains_at(model, 0.0), draft)
-    if priced_h < _TELLING_H:
+    if priced_h < _CALIBRATING.telling_h:
         return model
     simulated_h = ride(timetable, task.day.trains.capacity, task.riders).cost_h - roomy.cost_h
-    return _with_full_trains_at(model, float(np.clip(simulated_h / priced_h, _LEAST_CROWDING_SHARE, 1)))
+    return _with_full_trains_at(model, float(np.clip(simulated_h / priced_h, _CALIBRATING.least_crowding_share, 1)))
 
 
 def _stretch_loads(ways: WayMap, passages: Passages) -> Floats:

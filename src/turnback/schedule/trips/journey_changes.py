@@ -16,7 +16,6 @@ from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.journeys import (
     ARRIVED,
     SAME_PLATFORM,
-    SHARP_S,
     STAY,
     Boards,
     Journeys,
@@ -24,10 +23,10 @@ from turnback.schedule.trips.journeys import (
     caught,
 )
 from turnback.schedule.trips.pairs import Pairs, empty_pairs, first_pairs
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.rider_groups import NONE, RiderGroups
 
-_TERMS_A_LEG = 6
-"""There is room for so many terms of each kind. The waits at any further changes are taken as constants."""
+_FOLLOWING = PARAMETERS.following
 BEFORE, TAKEN, AFTER = range(3)
 """The three trips in a row among which a walk decides."""
 
@@ -88,7 +87,7 @@ def changing(
     boards = journeys.boards
     next_slot = journeys.next_slot
     free = draft.free
-    most = _TERMS_A_LEG * len(legs.trip) + groups.targets
+    most = _FOLLOWING.terms_a_leg * len(legs.trip) + groups.targets
     sharp = empty_pairs(most)
     walks = _walks(most)
     sharp_count = 0
@@ -111,7 +110,7 @@ def changing(
             if not can_move or max(sharp_count, walk_count) == most:
                 # No time that can move has a part in this change, so its wait is a constant.
                 waited_s += changers.riders * wait_s
-            elif changers.slowest_s - changers.quickest_s < SHARP_S:
+            elif changers.slowest_s - changers.quickest_s < _FOLLOWING.sharp_s:
                 # Everyone walks alike, so the wait is linear for as long as the connection is held.
                 waited_s += changers.riders * wait_s
                 slope[taken] += changers.riders

@@ -12,8 +12,7 @@ from turnback.schedule.trips.prices import UNSERVED_S, Prices, crowding_at
 from turnback.schedule.trips.rider_groups import NONE, RiderGroups
 
 _STEERING = PARAMETERS.steering
-_CORNER_S = 10.0
-"""The wait at a change has a corner where the slowest walker just catches a train. It is taken to be this round."""
+_FOLLOWING = PARAMETERS.following
 
 
 @compiled_in_place
@@ -59,12 +58,12 @@ def _catching(slack_s: float, quickest_s: float, slowest_s: float) -> tuple[floa
     """Return the share who walk to a train in so many seconds, its slope, and a curvature that covers its corner."""
     spread_s = slowest_s - quickest_s
     short_s = slowest_s - slack_s
-    bend = 1 / (2 * spread_s * max(abs(short_s), _CORNER_S))
+    bend = 1 / (2 * spread_s * max(abs(short_s), _FOLLOWING.corner_s))
     if short_s >= spread_s:
         return 0.0, 0.0, bend
-    if short_s >= _CORNER_S:
+    if short_s >= _FOLLOWING.corner_s:
         return 1 - short_s / spread_s, 1 / spread_s, bend
-    within_s = max(short_s + _CORNER_S, 0.0)
+    within_s = max(short_s + _FOLLOWING.corner_s, 0.0)
     return 1 - bend * within_s**2 / 2, bend * within_s, bend
 
 

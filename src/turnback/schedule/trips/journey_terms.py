@@ -29,11 +29,10 @@ from turnback.schedule.trips.rider_groups import NONE, RiderGroups
 from turnback.timetable.riders import EARLY_S
 
 _WORK = PARAMETERS.work
+_WIDTH = PARAMETERS.following.width
 _LEAST_FILLING_S = PARAMETERS.steering.least_filling_s
 FULLNESS = 8
 """A sum of loads to this power is nearly all that of the fullest trains."""
-_WIDTH = 48
-"""Trips further apart than this in the draft are taken not to share riders."""
 
 
 @by_reference

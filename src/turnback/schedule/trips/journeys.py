@@ -20,8 +20,7 @@ from turnback.schedule.trips.rider_groups import NONE, Cuts, RiderGroups
 STAY, ARRIVED = -1, -2
 SAME_PLATFORM = -1
 """In place of a change: riders go on from the end of a trip by the next train of its way, with no walk."""
-SHARP_S = 30
-"""Where walks differ by less than this, all riders make a connection or none does."""
+_FOLLOWING = PARAMETERS.following
 _IN_SIGHT_S = PARAMETERS.sweeping.in_sight_s
 
 
@@ -256,7 +255,7 @@ def _change_if_sooner(legs: Legs, journeys: Journeys, scan: _Scan, leg: int, cha
     waiting_s = journeys.waiting_s
     arrives_s = legs.arrives_s[leg]
     head = scan.head[change.board]
-    is_sharp = change.slowest_s - change.quickest_s < SHARP_S
+    is_sharp = change.slowest_s - change.quickest_s < _FOLLOWING.sharp_s
     mean_walk_s = (change.quickest_s + change.slowest_s) / 2
     slot = head
     while slot_s[slot] < arrives_s + change.slowest_s - reach_s * is_sharp:

@@ -91,6 +91,58 @@ class Starting(NamedTuple):
     """It becomes so many times dearer after each round that comes no nearer."""
 
 
+class FromToday(NamedTuple):
+    """How today's timetable becomes ways, promises and a draft to start from."""
+
+    stray_s: int = 150
+    """A trip that strays further from the usual times keeps its own. Whole minutes alone make up to two of that."""
+    most_own_ways: int = 300
+    """So many different sets of times are kept, those that stray furthest first. Each is a way to be searched."""
+    most_edges_a_route: int = 24
+    """The stations, besides the places, at which a trip may begin or cease to carry riders. Each slows the search."""
+    loose_gap_leeway_s: int = 300
+    """If the commitments cannot all be kept, gaps may be this much longer before any is given up."""
+    same_lap_s: int = 300
+    """On a ring, two pieces that meet and whose times are this close are one lap."""
+    grace_s: int = 120
+    """A limit that today's trips miss by no more than this is left for retiming to meet."""
+    reversal_km: float = 1.0
+    """What an empty train would go out of its way to save reversing."""
+    fewest_evened: int = 10
+    """A way's headways are evened if it has so many full-length trips,"""
+    kept_ends_s: int = 900
+    """but today's trips are kept for so long after the first of those, and before the last."""
+    most_empty_runs: int = 40
+    """Among other routes' trains, so many empty runs are each moved into a gap."""
+    furthest_gap_s: int = 1200
+    gap_step_s: int = 15
+    """One is looked for so far on either side, in such steps."""
+
+
+class Calibrating(NamedTuple):
+    """How a railway's loads and crowding are fitted to the simulation of today's timetable."""
+
+    most_load_share: float = 1.2
+    """A share can be over 1, as the model's riders do not always choose the trains that the simulation's do."""
+    least_crowding_share: float = 0.2
+    """A full train keeps at least this share of its usual price."""
+    telling_h: float = 20.0
+    """Where today's full trains are priced at less waiting than this, they say nothing of what others would cost."""
+
+
+class Following(NamedTuple):
+    """How closely a railway's terms follow its riders."""
+
+    sharp_s: int = 30
+    """Where walks differ by less than this, all riders make a connection or none does."""
+    corner_s: float = 10.0
+    """The wait at a change has a corner where the slowest walker just catches a train. It is taken to be this round."""
+    width: int = 48
+    """Trips further apart than this in the draft are taken not to share riders."""
+    terms_a_leg: int = 6
+    """There is room for so many terms of each kind. The waits at any further changes are taken as constants."""
+
+
 class Sweeping(NamedTuple):
     """How a railway's day is annealed, a window of time after another."""
 
@@ -265,6 +317,19 @@ class Retiming(NamedTuple):
     """Rounding may change the order at a place, and so the limits. It is done up to so many times."""
 
 
+class Rounding(NamedTuple):
+    """How real times, whose limits are only penalised, are held to those limits."""
+
+    leeway_s: int = 90
+    """How far a time may be moved to make it keep its limits exactly."""
+    held_leeway_s: float = 30.0
+    """In a quick look at a proposal, a trip that is not free may yet move by this much."""
+    quick_sweeps: int = 30
+    """That look gives the proposal up if its times still fall after so many sweeps over the limits."""
+    turn_grace_s: float = 10.0
+    """In counting visits to depots, a turnaround that is short by no more than this counts as made."""
+
+
 class Steering(NamedTuple):
     """The prices that are no part of the result's cost. The first three multiply that of moving a peak train by 1 s."""
 
@@ -298,10 +363,18 @@ class Steering(NamedTuple):
     """On a railway, a train's load is taken to have gathered over at least so long, however close the train ahead."""
     busy_date: float = 0.9
     """On a line, each hour's crowding is that of the date at this quantile of them, rounded up."""
+    railway_stiffening: int = 64
+    """A railway's limits are so much stiffer than a line's, or retiming would stretch a connection until it broke."""
+    spending_wait_s: int = 8
+    """A budget that is to be spent is priced, in all, as so much waiting for each rider, so that no km is wasted."""
+    line_trace: float = 1e-6
+    """Riders a second who are added along a line, so that trains are evenly spaced even where nobody rides."""
+    railway_trace: float = 1e-4
+    """The same on each stretch of a railway."""
 
 
 class Work(NamedTuple):
-    """What steps count for, in about a multiplication's time. The banded solver counts its own."""
+    """What steps count for, in about a multiplication's time."""
 
     proposal: int = 5_000
     proposed_trip: int = 40
@@ -310,6 +383,8 @@ class Work(NamedTuple):
     """For making each limit, and each trip's."""
     looking: int = 15
     """For each limit, to see whether they can all be kept."""
+    band_row: int = 8
+    """For beginning on a row in the banded solver, which counts its multiplications besides."""
     line_terms: int = 120
     """For each trip of a line, to make the terms,"""
     line_cost: int = 50
@@ -363,14 +438,18 @@ class Parameters(NamedTuple):
     """All that tunes the search."""
 
     starting: Starting = Starting()
+    from_today: FromToday = FromToday()
+    calibrating: Calibrating = Calibrating()
     cooling: Cooling = Cooling()
     budgeting: Budgeting = Budgeting()
     sweeping: Sweeping = Sweeping()
+    following: Following = Following()
     line_mix: Mix = _LINE_MIX
     railway_mix: Mix = _RAILWAY_MIX
     odds: Odds = Odds()
     reach: Reach = Reach()
     retiming: Retiming = Retiming()
+    rounding: Rounding = Rounding()
     steering: Steering = Steering()
     work: Work = Work()
     bounding: Bounding = Bounding()

@@ -16,8 +16,7 @@ from turnback.timetable.riders import SLICE_S, Riders
 
 NEVER_S = 1e9
 """A time after every rider has come. Unlike infinity, a curve can be read there."""
-_TRACE = 1e-6
-"""Riders a second who are added, so that trains are evenly spaced even where nobody rides."""
+_STEERING = PARAMETERS.steering
 _RATE, _RIDERS, _AREA = range(3)
 """A curve's values at an edge."""
 
@@ -107,7 +106,7 @@ def rider_curves(day: Day, stations: Ints, mean: Riders, dates: Sequence[Riders]
     for way in (0, 1):
         groups = by_stretch(trips, stations, way).transpose(1, 2, 0)
         within[way, :-1, 1:] = groups[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
-        within[way, 0, -1] += _TRACE * SLICE_S
+        within[way, 0, -1] += _STEERING.line_trace * SLICE_S
         oriented, cuts = _oriented(trips, stations, way)
         hourly = np.add.reduceat(_flows(oriented)[:, 0], np.flatnonzero(np.diff(hour, prepend=-1)))
         flow_sums[way, hour[0] :] = np.add.reduceat(hourly, cuts[:-1], axis=1)
@@ -163,7 +162,7 @@ def _crossing(trips: Floats, stations: Ints) -> Floats:
 
 def _on_busy_dates(dates: Sequence[Floats], hour: Ints) -> Floats:
     chosen = np.empty_like(dates[0])
-    rank = int(np.ceil(PARAMETERS.steering.busy_date * (len(dates) - 1)))
+    rank = int(np.ceil(_STEERING.busy_date * (len(dates) - 1)))
     for way in (0, 1):
         for now in (hour == each for each in np.unique(hour)):
             peaks = [date[way, 0][:, now].sum(axis=1).max() for date in dates]

@@ -10,13 +10,13 @@ import numpy as np
 from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import by_reference
 from turnback.model.railway import Link, Railway
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.rider_curves import curves_of, regular_slices
 from turnback.schedule.trips.ways import WayMap, junctions
 from turnback.timetable.riders import SLICE_S, Riders
 
 NONE = -1
-_TRACE = 1e-4
-"""Riders a second who are added on each stretch, so that trains are evenly spaced even where nobody rides."""
+_STEERING = PARAMETERS.steering
 
 
 class Changes(NamedTuple):
@@ -87,7 +87,8 @@ def rider_groups(ways: WayMap, riders: Riders, penalty_s: float) -> RiderGroups:
     board_at = {station: stretches + number for number, station in enumerate(ways.cuts)}
 
     edges_s = SLICE_S * np.arange(len(trips) + 1)
-    groups = {(stretch, stretch): np.full(len(trips), _TRACE * SLICE_S) for stretch in range(stretches)}
+    trace = _STEERING.railway_trace * SLICE_S
+    groups = {(stretch, stretch): np.full(len(trips), trace) for stretch in range(stretches)}
     for origin, destination in np.argwhere(trips.any(axis=0) & (leaves != NONE)).tolist():
         first = links[leaves[origin, destination]]
         last = links[arrives[origin, destination]]

@@ -11,15 +11,10 @@ from turnback.schedule.trips.limits import Limits
 from turnback.schedule.trips.parameters import PARAMETERS
 
 _STRAY_S = PARAMETERS.sweeping.stray_s
-_LEEWAY_S = 90
-"""How far a time may be moved to make it keep its limits exactly."""
-_HELD_LEEWAY_S = 30.0
-"""While times are real numbers limits are only penalised, so a trip that is not free may yet move by this much."""
+_ROUNDING = PARAMETERS.rounding
 _BLOCK = 8
 """Limits are passed over so many at a time."""
 _ALL_SWEEPS = 10**6
-_QUICK_SWEEPS = 30
-"""Times that still fall after the quick sweeps are nearly always in a circle of limits that none can keep."""
 
 
 @compiled
@@ -82,10 +77,10 @@ def is_hopeless(limits: Limits, draft: Draft) -> bool:
     earliest_s = np.empty(len(draft.way))
     latest_s = np.empty(len(draft.way))
     for k in range(len(draft.way)):
-        leeway_s = 2.0 * _STRAY_S if draft.free[k] else _HELD_LEEWAY_S
+        leeway_s = 2.0 * _STRAY_S if draft.free[k] else _ROUNDING.held_leeway_s
         earliest_s[k] = max(limits.low_s[k], np.floor(draft.time_s[k] - leeway_s))
         latest_s[k] = min(limits.high_s[k], np.ceil(draft.time_s[k] + leeway_s))
-    return not _lower_to_keep(limits, latest_s, earliest_s, _QUICK_SWEEPS)
+    return not _lower_to_keep(limits, latest_s, earliest_s, _ROUNDING.quick_sweeps)
 
 
 @compiled_apart
@@ -95,7 +90,7 @@ def whole_times(limits: Limits, time_s: Floats) -> Floats:
     size = len(time_s)
     least_s = limits.least_s
     step_s = limits.step_s
-    leeway_s = max(_LEEWAY_S // step_s, 1) * step_s
+    leeway_s = max(_ROUNDING.leeway_s // step_s, 1) * step_s
     whole = np.empty(size)
     earliest_s = np.empty(size)
     latest_s = np.empty(size)

@@ -6,15 +6,16 @@ import numpy as np
 
 from turnback.schedule.trips.annealing import Model, missed_s
 from turnback.schedule.trips.draft import BEYOND, Draft, in_order
+from turnback.schedule.trips.parameters import PARAMETERS
 
-_SHIFTS_S = sorted(range(-1200, 1201, 15), key=abs)
-_MOST_RUNS = 40
+_TODAY = PARAMETERS.from_today
+_SHIFTS_S = sorted(range(-_TODAY.furthest_gap_s, _TODAY.furthest_gap_s + 1, _TODAY.gap_step_s), key=abs)
 
 
 def with_empty_runs_in_gaps(model: Model, draft: Draft) -> Draft:
     """Move each empty run that misses a limit to the nearby time at which the draft misses its limits by least."""
     tried = set[tuple[int, float]]()
-    for _ in range(_MOST_RUNS):
+    for _ in range(_TODAY.most_empty_runs):
         missing = np.flatnonzero(draft.free & (draft.boards >= BEYOND) & (missed_s(model, draft) > 0)).tolist()
         run = next((k for k in missing if (draft.way[k], draft.time_s[k]) not in tried), None)
         if run is None:

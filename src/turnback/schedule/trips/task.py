@@ -17,6 +17,7 @@ from turnback.schedule.trips.budget import Budget
 from turnback.schedule.trips.draft import Window
 from turnback.schedule.trips.layout import Layout, Options, layout_of
 from turnback.schedule.trips.line_hours import Leeway, line_hours, places_used, promise_full_length
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.prices import prices_of
 from turnback.schedule.trips.promises import PromiseBook
 from turnback.schedule.trips.rider_curves import rider_curves
@@ -34,13 +35,7 @@ EFFORTS = {"quick": Effort(8, 300_000), "normal": Effort(24, 800_000), "thorough
 _STAND_S = 1200
 _STAND_AMONG_OTHERS_S = 1800
 """A train may have to wait for a whole cycle of the other routes before there is a gap for it."""
-_RAILWAY_STIFFENING = 64
-"""A railway's limits are so much stiffer than a line's, as they and its sharp connections must hold against each other.
-
-With softer penalties, retiming stretches a connection until it breaks.
-"""
-_SPENDING_WAIT_S = 8
-"""A budget that is to be spent is priced, in all, as so much waiting for each rider: just so that no km is wasted."""
+_STEERING = PARAMETERS.steering
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +84,7 @@ class Task:
         if not self.spend:
             return self.day
         weights = self.day.weights
-        token_price = weights.waiting * self.riders.total * _SPENDING_WAIT_S / HOUR_S / self.budget.total_km
+        token_price = weights.waiting * self.riders.total * _STEERING.spending_wait_s / HOUR_S / self.budget.total_km
         return replace(self.day, weights=replace(weights, distance=min(weights.distance, token_price)))
 
     def with_day(self, **changes: Any) -> Task:
@@ -154,4 +149,5 @@ class Task:
         groups = self._kept(key, lambda: rider_groups(coarse, self.riders, CHANGE_PENALTY_S))
         groups = groups._replace(cuts=cuts_of(coarse, ways))
         prices = prices_of(self.searched_day, peak_rate(groups))
-        return Model(layout, groups, prices._replace(stiffness=_RAILWAY_STIFFENING * prices.stiffness), Window())
+        prices = prices._replace(stiffness=_STEERING.railway_stiffening * prices.stiffness)
+        return Model(layout, groups, prices, Window())

@@ -15,6 +15,7 @@ from turnback.basics.arrays import Ints
 from turnback.basics.kept import Kept
 from turnback.model.day import Day
 from turnback.schedule.trips.line_hours import Leeway, on_time
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.timetable.commitments import (
     GAP_LEEWAY_S,
     Departure,
@@ -32,9 +33,7 @@ from turnback.timetable.trip import Trip
 
 SAME_HOURS_S = 600
 """Hours of service that are no more than this inside today's are taken for today's, so the promises outrank them."""
-_MOST_EDGES_A_ROUTE = 24
-"""The stations, besides the places, at which a trip may begin or cease to carry riders. Each slows the search."""
-_LOOSE_GAP_LEEWAY_S = 300
+_TODAY = PARAMETERS.from_today
 
 
 class Offered(NamedTuple):
@@ -108,7 +107,7 @@ class Today:
         """Yield itself, and then itself with fewer and fewer promises, for when they cannot all be kept."""
         yield self
         if "gaps" in self.keep:
-            yield replace(self, gap_leeway_s=_LOOSE_GAP_LEEWAY_S)
+            yield replace(self, gap_leeway_s=_TODAY.loose_gap_leeway_s)
         if len(set(self.keep)) > 1:
             yield replace(self, keep=("first_last",))
         if self.keep:
@@ -118,7 +117,7 @@ class Today:
         """Return the places, and the stations between them where a first or a last train starts or ends."""
         ends = [station for trip in self.end_trips for station in (trip.stations[0], trip.stations[-1])]
         others = np.setdiff1d(ends, places)
-        most = _MOST_EDGES_A_ROUTE * len(self.timetable.railway.routes)
+        most = _TODAY.most_edges_a_route * len(self.timetable.railway.routes)
         chosen = np.linspace(0, len(others) - 1, min(len(others), most)).round().astype(int)
         return np.union1d(places, others[chosen]).astype(np.int64)
 

@@ -14,17 +14,11 @@ import numpy as np
 
 from turnback.schedule.trips.draft import BEYOND, Draft, in_order
 from turnback.schedule.trips.layout import Layout
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.schedule.trips.turns import stock_needed
 from turnback.schedule.trips.ways import Piece, WayMap
 
-_GRACE_S = 120
-"""A limit that today's trips miss by no more than this is left for retiming to meet."""
-_FEWEST_EVENED = 10
-_KEPT_ENDS_S = 900
-"""An evened day keeps today's trips for so long after a way's first full-length train, and before its last."""
-_SAME_LAP_S = 300
-_REVERSAL_KM = 1.0
-"""What an empty train would go out of its way to save reversing."""
+_TODAY = PARAMETERS.from_today
 
 
 @dataclass
@@ -75,8 +69,8 @@ def evened_draft(ways: WayMap, layout: Layout, pieces: Sequence[Piece]) -> Draft
     kms = {}
     for way in range(ways.regular):
         full_s = [run.time_s for run in on_way[way] if _is_full(layout, run)]
-        if len(full_s) >= _FEWEST_EVENED:
-            spans_s[way] = min(full_s) + _KEPT_ENDS_S, max(full_s) - _KEPT_ENDS_S
+        if len(full_s) >= _TODAY.fewest_evened:
+            spans_s[way] = min(full_s) + _TODAY.kept_ends_s, max(full_s) - _TODAY.kept_ends_s
             inner = [run for run in on_way[way] if spans_s[way][0] < run.time_s < spans_s[way][1]]
             kms[way] = sum(tracks.km[way, run.alights] - tracks.km[way, run.boards] for run in inner)
             runs = [run for run in runs if not any(run is each for each in inner)]
@@ -101,7 +95,7 @@ def _whole_laps(ways: WayMap, pieces: Sequence[Piece]) -> list[Piece]:
     for piece in sorted(pieces, key=lambda piece: piece.start):
         before = ending_at[piece.way, piece.start]
         nearest = min(before, key=lambda number: abs(joined[number].time_s - piece.time_s), default=None)
-        if nearest is None or abs(joined[nearest].time_s - piece.time_s) > _SAME_LAP_S:
+        if nearest is None or abs(joined[nearest].time_s - piece.time_s) > _TODAY.same_lap_s:
             nearest = len(joined)
             joined.append(piece)
         else:
@@ -125,7 +119,7 @@ def _runs_of(ways: WayMap, layout: Layout, pieces: Sequence[Piece]) -> list[_Run
         in_hours = [
             position
             for position in range(ways.position_before(way, start), ways.position_after(way, end))
-            if earliest_s[way, position] - _GRACE_S <= time_s <= latest_s[way, position] + _GRACE_S
+            if earliest_s[way, position] - _TODAY.grace_s <= time_s <= latest_s[way, position] + _TODAY.grace_s
         ]
         if not in_hours:
             continue
@@ -159,7 +153,7 @@ class _EmptyRunning:
             places = self.tracks.place[way, : self.tracks.ends[way] + 1]
             usable = np.flatnonzero(self.places.usable[places]).tolist()
             for first, last in ((first, last) for first in usable for last in usable if first < last):
-                km = self.tracks.km[way, last] - self.tracks.km[way, first] + _REVERSAL_KM
+                km = self.tracks.km[way, last] - self.tracks.km[way, first] + _TODAY.reversal_km
                 if km < direct_km[places[first], places[last]]:
                     direct_km[places[first], places[last]] = km
                     self.legs[places[first], places[last]] = way, first, last
@@ -226,10 +220,12 @@ class _EmptyRunning:
     def _unpaired(self, place: int, ending: list[_Run], starting: list[_Run]) -> None:
         """At a place with no depot, pair the trips that end with those that start, and add the others to the lists."""
         standing = sorted((run for run in self.runs if self._end(run) == place), key=self._ends_s)
+        longest_s = self.places.stand_s[place] + _TODAY.grace_s
+        least_s = self.places.turn_s[place] - _TODAY.grace_s
         for run in sorted((run for run in self.runs if self._start(run) == place), key=self._starts_s):
-            while standing and self._starts_s(run) - self._ends_s(standing[0]) > self.places.stand_s[place] + _GRACE_S:
+            while standing and self._starts_s(run) - self._ends_s(standing[0]) > longest_s:
                 ending.append(standing.pop(0))
-            if standing and self._starts_s(run) - self._ends_s(standing[0]) >= self.places.turn_s[place] - _GRACE_S:
+            if standing and self._starts_s(run) - self._ends_s(standing[0]) >= least_s:
                 standing.pop(0)
             else:
                 starting.append(run)
@@ -322,7 +318,7 @@ class _EmptyRunning:
         """Share the fleet among the depots as nearly as the trips need it."""
         berths = self.places.berths
         needed = stock_needed(self.layout, draft, 0.0)
-        eased = stock_needed(self.layout, draft, float(_GRACE_S))
+        eased = stock_needed(self.layout, draft, float(_TODAY.grace_s))
         stock = np.minimum(needed, berths)
         while stock.sum() > self.layout.fleet:
             # The depot that can best spare a train gives one; of equals, the fullest.

@@ -13,10 +13,10 @@ from turnback.basics.arrays import Floats, Ints
 from turnback.basics.compiled import by_reference, compiled, compiled_apart, no_negative_indexes
 from turnback.schedule.trips.draft import Draft
 from turnback.schedule.trips.layout import NOWHERE, Layout
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.timetable.running import LONGEST_STAND_S
 
-_GRACE_S = 10.0
-"""While times are real numbers, a turnaround that is short by no more than this counts as made."""
+_ROUNDING = PARAMETERS.rounding
 
 
 @by_reference
@@ -105,7 +105,8 @@ def depot_stays(layout: Layout, draft: Draft) -> Ints:
         count = 0
         overnight = 0
         for j in range(begin, end):
-            while ready < end and turns.ended_s[ready] + places.turn_s[place] <= turns.starts_s[j] + _GRACE_S:
+            due_s = turns.starts_s[j] + _ROUNDING.turn_grace_s
+            while ready < end and turns.ended_s[ready] + places.turn_s[place] <= due_s:
                 waiting[count] = ready
                 count += 1
                 ready += 1

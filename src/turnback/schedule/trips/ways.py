@@ -13,12 +13,11 @@ import numpy as np
 
 from turnback.basics.arrays import Floats, Ints
 from turnback.model.railway import Course, Link, Railway
+from turnback.schedule.trips.parameters import PARAMETERS
 from turnback.timetable.path_time import stop_times
 from turnback.timetable.trip import Trip
 
-_MOST_OWN_WAYS = 300
-_STRAY_S = 150
-"""Times in whole minutes stray by up to two from the usual ones, through rounding alone."""
+_TODAY = PARAMETERS.from_today
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,12 +189,12 @@ def railway_ways(
     for number in sorted(whole, key=lambda number: -stray_s[number]):
         piece, way = pieces[number], ways[pieces[number].way]
         if (
-            stray_s[number] > (0 if piece.trip.name in own_times else _STRAY_S)
+            stray_s[number] > (0 if piece.trip.name in own_times else _TODAY.stray_s)
             and len(piece.trip.stations) == piece.end - piece.start + 1
         ):
             own = _at_own_times(railway, way, piece).timed_from(int(np.abs(way.departures_s).argmin()))
             key = piece.way, own.arrivals_s.tobytes(), own.departures_s.tobytes()
-            if key not in own_ways and len(own_ways) < _MOST_OWN_WAYS:
+            if key not in own_ways and len(own_ways) < _TODAY.most_own_ways:
                 own_ways[key] = len(ways)
                 ways.append(own)
             if key in own_ways:
