@@ -88,6 +88,11 @@ def test_leaving_out_a_route_on_the_track_gives_a_warning_in_place_of_a_gain_and
         assert "no faults" not in text.lower() and "only this route's own trains" in text
         assert any("no gain is given" in warning for warning in result.warnings)
 
+    (tmp_path / "alone").mkdir()
+    alone = scenario_with(tmp_path / "alone", [(8, 600)], trains__fleet=9, day__service="08:00-09:00")
+    for result in (turnback.simulate(alone, path), turnback.day(alone, mode="integer"), turnback.check(alone)):
+        assert "no faults" in " ".join([result.summary(), *result.page.notes]).lower()
+
 
 def test_the_terminal_keeps_to_one_screen_unless_details_are_asked_for(tmp_path):
     scenario = scenario_with(tmp_path, [(8, 600)])

@@ -84,8 +84,12 @@ def test_the_least_headway_is_lowered_only_for_what_is_regular(tmp_path, until, 
 
 
 def test_a_given_capacity_is_no_guess(tmp_path):
+    (tmp_path / "guessed").mkdir()
+    guessed, _ = made(tmp_path / "guessed")
     scenario, _ = made(tmp_path, capacity=450)
-    assert scenario.trains.capacity == 450 and not any("riders" in guess for guess in scenario.guesses)
+    [spared] = set(guessed.guesses) - set(scenario.guesses)
+    assert scenario.trains.capacity == 450 and f"{guessed.trains.capacity:,.0f}" in spared
+    assert set(scenario.guesses) < set(guessed.guesses)
 
 
 def test_without_demand_the_first_guesses_are_recorded(tmp_path):

@@ -143,7 +143,7 @@ def test_stacked_triangles_keep_their_last_rows(folder):
     triangle = [["" if cell == "0" else cell for cell in row] for row in matrix_rows(WAYS[0])]
     scenario = folder.load([["07:00"], *triangle, ["07:15"], *triangle])
     assert by_band(scenario) == dict.fromkeys(("07:00-07:15", "07:15-07:30"), WAYS[0].sum())
-    assert "no row for" not in warned(scenario)
+    assert not scenario.remarks.warnings
 
 
 def test_tables_with_named_periods(folder):
@@ -173,7 +173,7 @@ def test_a_header_that_comes_again_over_the_same_pairs_is_warned_of(folder):
 def test_the_pages_of_a_report_are_one_table(folder):
     rows = long(OD)
     scenario = folder.load([["Page 1"], *rows[:9], [], ["Page 2"], LONG, *rows[9:]])
-    assert scenario.od == pytest.approx(OD) and "rows" not in told(scenario)
+    assert scenario.od == pytest.approx(OD) and told(scenario) == told(folder.load(rows))
     rows = matrix_rows()
     scenario = folder.load([["07:00-08:00"], *rows[:3], [], ["Continued"], rows[0], *rows[3:]])
     assert by_band(scenario) == {"07:00-08:00": OD.sum()} and not warned(scenario)
@@ -245,7 +245,7 @@ def test_sections_that_are_named_alike_in_both_directions(folder, ways):
     ):
         scenario = folder.load(content)
         assert section_flows(scenario.od) == pytest.approx(section_flows(OD))
-        assert "added up" not in warned(scenario)
+        assert ["demand.rows" in text for text in scenario.remarks.warnings] == [True]
 
 
 def test_directions_that_do_not_say_which_way_are_a_question(folder):

@@ -42,7 +42,7 @@ def test_what_was_guessed_is_said(folder):
     assert "column 3 is taken for them" in told(folder.load(TRIPS))
     swapped = folder.load([("exit gate", "entry gate", "qty x"), *pairs(OD)])
     assert swapped.od == pytest.approx(OD.T)
-    assert 'origin "entry gate"' in told(swapped) and "does not say which" not in told(swapped)
+    assert 'origin "entry gate"' in told(swapped) and not swapped.remarks.warnings
 
 
 @pytest.mark.parametrize("header", [[], [list("abcde")]])
@@ -85,7 +85,7 @@ def test_a_bad_cell_among_the_hours_is_named(folder, bad, words):
     rows = [["hour", "origin", "destination", "count"], *([8, *pair] for pair in pairs(OD))]
     rows[4][0] = bad
     message = folder.refusal(rows)
-    assert f'"{bad}"' in message and words in message and "added up" not in message
+    assert f'"{bad}"' in message and words in message and 'column "hour"' in message
     assert ("row 5" in message) == (bad == "n/a")
 
 
@@ -173,7 +173,7 @@ def test_numbers_padded_with_tabs(folder):
 def test_stations_on_other_lines_get_that_advice_first_and_no_far_name(folder):
     message = folder.refusal([("origin", "destination", "count"), ("Quarry", "End", 5), *pairs(OD)])
     assert message.index("other lines") < message.index("aliases") < message.index("allow_unknown")
-    assert "nearest" not in message
+    assert not any(f'"{name}"' in message for name in NAMES)
     lines = STATIONS.splitlines()
     network = [f"line,{lines[0]}", *(f"Test,{line}" for line in lines[1:]), "B,Quarry,0,99,30,,,", "B,Dock,1,,30,,,"]
     folder.write("stations.csv", "\n".join(network))

@@ -131,8 +131,9 @@ def test_hours_in_one_file_and_their_halves_in_another(folder):
 
 def test_files_that_share_a_date_but_no_pair_are_added_up(folder):
     rows = [("2025-06-03", 8, *pair) for pair in pairs()]
+    in_one = folder.load([HEADER, *rows])
     scenario = folder.load(**two(folder, [HEADER, *rows[:7]], [HEADER, *rows[7:]]))
-    assert scenario.od == pytest.approx(OD) and "repeats" not in told(scenario)
+    assert scenario.od == pytest.approx(OD) and warned(scenario) == warned(in_one)
 
 
 def test_files_with_no_times_are_added_up_with_a_warning(folder):
@@ -197,9 +198,9 @@ def test_two_exports_pasted_together_are_warned_of(folder):
 
     header = ("date", "hour", *ENDS, "count")
     assert "same rows twice on 2025-08-05," in warned(folder.load([header, *export(4, 5), *export(5, 6)]))
-    assert "twice" not in warned(folder.load(overlap="add"))
-    assert "twice" not in warned(folder.load([header, *export(4, 5, 6)]))
-    assert "twice" not in warned(folder.load([header, *[("2025-08-04", 8, "Dock", "End", 1)] * 2]))
+    [only_of_the_dates] = folder.load(overlap="add").remarks.warnings
+    assert "--date" in only_of_the_dates and warned(folder.load([header, *export(4, 5, 6)])) == only_of_the_dates
+    assert not warned(folder.load([header, *[("2025-08-04", 8, "Dock", "End", 1)] * 2]))
 
 
 @pytest.mark.parametrize(("labels", "riders"), [(("7", "8", "24h"), 30), (("22h", "23h", "24h"), 60)])

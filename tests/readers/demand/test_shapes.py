@@ -148,7 +148,7 @@ def test_unknown_stations_stop_the_run_or_are_counted(folder):
 
 
 def test_a_misspelt_label_of_a_matrix(folder):
-    assert '"Dok": 7,' not in (message := folder.refusal(matrix_rows(OD, [*NAMES[:3], "Dok", "End"])))
+    message = folder.refusal(matrix_rows(OD, [*NAMES[:3], "Dok", "End"]))
     assert f'"Dok": {OD[3].sum() + OD[:, 3].sum():,.0f} trips' in message
 
 

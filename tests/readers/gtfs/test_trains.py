@@ -116,8 +116,8 @@ def test_a_train_that_turns_back_at_stops_of_its_own_is_no_through_train(tmp_pat
         feed.stop(stop, north_km, 0.05, name=f"Opposite {north_km}")
     for number, start in enumerate(STARTS):
         feed.trip("ABCDE", start, block_id=number).trip("Edcba", start + 600, block_id=number)
-    timetable, remarks = today(feed, tmp_path)
-    assert timetable.line.size == 5 and not any("through train" in text for text in remarks.assumptions)
+    timetable, _ = today(feed, tmp_path)
+    assert timetable.line.size == 5 and [len(trip.stations) for trip in timetable.trips] == [5] * 2 * len(STARTS)
 
 
 def test_through_trains_go_out_whole_and_none_of_their_parts_stays(tmp_path):

@@ -50,7 +50,8 @@ def test_an_empty_column_within_a_table_parts_nothing(folder):
     marks = [["turnback", "tracks"], [], ["yes", 1]]
     folder.write("stations.csv", joined([row[:4] for row in STATION_ROWS], marks))
     scenario = folder.load([(row[0], "", row[1], "", row[2]) for row in LONG])
-    assert scenario.od == pytest.approx(OD) and scenario.line.turnback[1] and "left out" not in told(scenario)
+    assert scenario.od == pytest.approx(OD) and scenario.line.turnback[1]
+    assert told(scenario) == told(folder.load(LONG))
 
 
 @pytest.mark.parametrize("mark", ["-", "–", "-----", "===", ":--:"])
