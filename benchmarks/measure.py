@@ -1,17 +1,19 @@
 """Timing, memory and verdicts."""
 
-import os
+import json
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 from tests.files import DATA
 
 BENGALURU = DATA / "bengaluru"
 TURNBACK = (sys.executable, "-m", "turnback")
+METER = Path(__file__).with_name("meter.py")
 _missed = []
 
 
@@ -25,18 +27,17 @@ class Run:
 
 def process(*command, repeat=1):
     """Run a command, and return the run with the median time. Needs a Unix, for the peak memory."""
-    runs = []
-    for _ in range(repeat):
-        with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
-            started = time.perf_counter()
-            _, status, usage = os.wait4(subprocess.Popen(map(str, command), stdout=out, stderr=err).pid, 0)
-            seconds = time.perf_counter() - started
-            out.seek(0), err.seek(0)
-            if status:
-                sys.exit(f"{command} failed:\n{err.read()}")
-            megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-            runs.append(Run(seconds, megabytes, out.read(), usage.ru_utime + usage.ru_stime))
+    runs = [_metered(command) for _ in range(repeat)]
     return sorted(runs, key=lambda run: run.seconds)[repeat // 2]
+
+
+def _metered(command):
+    with tempfile.NamedTemporaryFile("r") as report:
+        words = [sys.executable, "-I", METER, report.name, *map(str, command)]
+        done = subprocess.run(words, capture_output=True, text=True, check=False)
+        if done.returncode:
+            sys.exit(f"{command} failed:\n{done.stderr}")
+        return Run(output=done.stdout, **json.load(report))
 
 
 def timed(function, repeat):
